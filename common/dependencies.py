@@ -1,0 +1,44 @@
+"""Packages that may be absent: whether they are there, and how to get them on this platform."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import sys
+from types import ModuleType
+
+from .errors import MissingDependencyError
+
+_PURPOSE = {
+    "torch": ("PyTorch", "the networks (the physical method, METHOD 1, works without it)"),
+    "optuna": ("Optuna", "the hyperparameter search"),
+    "distributed": ("Dask distributed", "a SCHEDULER"),
+}
+
+
+def is_installed(package: str) -> bool:
+    """Without importing it, which for Torch takes seconds."""
+    try:
+        return importlib.util.find_spec(package) is not None
+    except (ImportError, ValueError):
+        return False
+
+
+def require(package: str) -> ModuleType:
+    title, purpose = _PURPOSE[package]
+    try:
+        return importlib.import_module(package)
+    except Exception as error:  # a broken Torch raises OSError on Windows, and anything at all elsewhere
+        absent = isinstance(error, ModuleNotFoundError) and error.name == package
+        state = "is not installed" if absent else f"does not load ({' '.join(str(error).split())[:120]})"
+        raise MissingDependencyError(f"{title} {state} but is needed for {purpose}: {remedy(package)}.") from error
+
+
+def remedy(package: str, platform: str = sys.platform) -> str:
+    if package != "torch":
+        return f"run 'python3 -m pip install {package}' with QGIS's own Python"
+    by_hand = {
+        "win32": "add python3-torch in the OSGeo4W installer",
+        "darwin": "run '/Applications/QGIS.app/Contents/MacOS/bin/python3 -m pip install torch'",
+    }.get(platform, "install your distribution's python3-torch, or the CPU build named at pytorch.org")
+    return f"choose Plugins > Orowind > Install PyTorch, or {by_hand}, and restart QGIS"

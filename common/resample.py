@@ -1,0 +1,94 @@
+"""Interpolation on regular grids. Coordinates are fractional indices, and the edge goes on for ever."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from .arrays import Array
+
+
+def taps(places: Array, size: int, cubic: bool) -> tuple[Array, Array]:
+    """Indices and weights, each (tap, *places.shape). The cubic is Catmull-Rom's, which keeps slopes straight."""
+    places = np.clip(places, 0, size - 1)
+    first = np.floor(places)
+    t = (places - first).astype("f4")
+    if cubic:
+        weights = [t * (t * (2 - t) - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * (t * (4 - 3 * t) + 1) / 2]
+        weights.append(t * t * (t - 1) / 2)
+    else:
+        weights = [1 - t, t]
+    offsets = np.arange(len(weights)).reshape(-1, *[1] * t.ndim) - int(cubic)
+    return np.clip(first.astype(int) + offsets, 0, size - 1), np.array(weights)
+
+
+def on_lattice(field: Array, rows: Array, columns: Array, cubic: bool = True) -> Array:
+    """A (..., y, x) field at every combination of `rows` and `columns`."""
+    whole_rows, whole_columns = _as_slice(rows, field.shape[-2]), _as_slice(columns, field.shape[-1])
+    if whole_rows and whole_columns:
+        return field[..., whole_rows, whole_columns]
+    down, across = _matrix(rows, field.shape[-2], cubic), _matrix(columns, field.shape[-1], cubic)
+    result = np.empty((*field.shape[:-2], len(rows), len(columns)), np.result_type(field.dtype, "f4"))
+    for index in np.ndindex(field.shape[:-2]):
+        result[index] = down @ np.ascontiguousarray((across @ field[index].T).T)
+    return result
+
+
+def at_points(field: Array, rows: Array, columns: Array, cubic: bool = True) -> Array:
+    """A (..., y, x) field at the pairs (`rows`, `columns`)."""
+    rows, columns = np.broadcast_arrays(rows, columns)
+    flat = field.reshape(*field.shape[:-2], -1)
+    across = list(zip(*taps(columns, field.shape[-1], cubic)))
+    result = np.zeros((*field.shape[:-2], *rows.shape), np.result_type(field.dtype, "f4"))
+    for row, row_weight in zip(*taps(rows, field.shape[-2], cubic)):
+        for column, column_weight in across:
+            result += flat.take(row * field.shape[-1] + column, -1) * (row_weight * column_weight)
+    return result
+
+
+def block_mean(field: Array, factors: tuple[int, int]) -> Array:
+    """Means over blocks of a (..., y, x) field, leaving NaN out. A ragged edge is continued to a whole block."""
+    if factors == (1, 1):
+        return field
+    ragged = [(0, -size % factor) for size, factor in zip(field.shape[-2:], factors)]
+    if ragged != [(0, 0), (0, 0)]:
+        field = np.pad(field, [(0, 0)] * (field.ndim - 2) + ragged, mode="edge")
+
+    def total(values: Array) -> Array:
+        rows = values.reshape(*values.shape[:-2], -1, factors[0], values.shape[-1]).sum(-2, dtype="f8")
+        return rows.reshape(*rows.shape[:-1], -1, factors[1]).sum(-1)
+
+    known = np.isfinite(field)
+    if known.all():
+        return (total(field) / (factors[0] * factors[1])).astype("f4")
+    with np.errstate(invalid="ignore"):
+        return (total(np.where(known, field, 0)) / total(known)).astype("f4")
+
+
+def without_voids(field: Array) -> Array:
+    """NaN replaced by the nearest values, smoothed so that the fill has no cliffs of its own."""
+    void = np.isnan(field)
+    if not void.any():
+        return field
+    if void.all():
+        return np.zeros_like(field)
+    distance, nearest = ndimage.distance_transform_edt(void, return_indices=True)
+    filled = field[tuple(nearest)]
+    for width in (17, 9, 5, 3, 3, 3, 3):
+        deep = distance > 0.4 * (width - 1)
+        if deep.any():
+            filled = np.where(deep, ndimage.uniform_filter(filled, width, mode="nearest"), filled)
+    return filled
+
+
+def _as_slice(places: Array, size: int) -> slice | None:
+    first = round(float(places[0]))
+    if first >= 0 and first + len(places) <= size and np.abs(places - first - np.arange(len(places))).max() < 1e-6:
+        return slice(first, first + len(places))
+    return None
+
+
+def _matrix(places: Array, size: int, cubic: bool) -> sparse.csr_matrix:
+    indices, weights = taps(places, size, cubic)
+    starts = np.arange(len(places) + 1) * len(weights)
+    return sparse.csr_matrix((weights.T.ravel(), indices.T.ravel(), starts), (len(places), size))

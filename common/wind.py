@@ -1,0 +1,65 @@
+"""The conventions and limits of wind, in one place. Directions are where the wind comes from, clockwise from north."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .errors import InputError
+
+WATER_Z0_M = 0.0002
+LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M = 2.0, 300.0
+MOST_DIRECTIONS = 360
+COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+SPEED_UNITS_MS = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704}
+
+
+def components(speed: Any, direction_deg: Any) -> tuple[Array, Array]:
+    """Eastward and northward."""
+    angle = np.radians(direction_deg)
+    return -speed * np.sin(angle), -speed * np.cos(angle)
+
+
+def direction_of(east: Any, north: Any) -> Array:
+    return np.degrees(np.arctan2(-east, -north)) % 360 % 360  # twice: a tiny negative angle first rounds to 360
+
+
+def signed_angle(angle_deg: Any) -> Array:
+    """Into -180 to 180."""
+    return (angle_deg + 180) % 360 - 180
+
+
+def log_profile(height_m: Any, z0_m: Any) -> Array:
+    """Neutral wind speed in units of u*/kappa."""
+    return np.log1p(height_m / z0_m)  # log1p: zero at the ground, and finite inside a canopy
+
+
+def checked_height(height_m: float, what: str = "height") -> float:
+    if not LOWEST_HEIGHT_M <= height_m <= HIGHEST_HEIGHT_M:
+        raise InputError(f"The {what} of {height_m:g} m is outside the models' range: give one from 2 to 300 m.")
+    return float(height_m)
+
+
+def sector_directions(sectors: int) -> tuple[float, ...]:
+    if not 1 <= sectors <= MOST_DIRECTIONS:
+        raise InputError(f"There cannot be {sectors} sectors: give 1 to {MOST_DIRECTIONS}.")
+    return tuple(360 * sector / sectors for sector in range(sectors))
+
+
+def checked_directions(directions_deg: Sequence[float]) -> tuple[float, ...]:
+    if not 1 <= len(directions_deg) <= MOST_DIRECTIONS:
+        raise InputError(f"There are {len(directions_deg)} directions: give 1 to {MOST_DIRECTIONS}.")
+    for direction in directions_deg:
+        if not 0 <= direction <= 360:
+            raise InputError(f"The direction {direction:g} is no compass bearing: give degrees from 0 to 360.")
+    return tuple(float(direction) % 360 for direction in directions_deg)
+
+
+def direction_label(direction_deg: float) -> str:
+    return f"{round(direction_deg, 2):g}°"
+
+
+TWELVE_SECTORS = sector_directions(12)

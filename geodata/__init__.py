@@ -1,0 +1,1 @@
+"""Files to arrays and back. Whatever is odd about a file is settled here, once."""

@@ -1,0 +1,83 @@
+"""What an elevation layer's numbers mean, and whether they are heights at all."""
+
+from __future__ import annotations
+
+import numpy as np
+from osgeo import gdal
+
+from ..common.errors import InputError
+from .gdal_access import spatial_reference
+from .raster import Raster
+
+METRES_PER_UNIT = {"metres": 1.0, "feet": 0.3048}
+_UNIT_WORDS = (
+    (("ft", "feet", "foot"), 0.3048),
+    (("cm", "centimet"), 0.01),
+    (("dm", "decimet"), 0.1),
+    (("mm", "millimet"), 0.001),
+    (("km", "kilomet"), 1000.0),
+)
+_HIGHEST_GROUND_M = 9000.0
+
+
+def metres_per_unit(raster: Raster, unit: str | None) -> float:
+    if unit is not None:
+        if unit not in METRES_PER_UNIT:
+            raise InputError(f"The elevation unit '{unit}' is not known: give 'metres' or 'feet'.")
+        return METRES_PER_UNIT[unit]
+    stated = (raster.band.GetUnitType() or raster.band.GetMetadataItem("units") or "").lower()
+    for words, metres in _UNIT_WORDS:
+        if any(word in stated for word in words):
+            raster.progress.info(f"{raster.called} states its heights in '{stated}'.")
+            return metres
+    if stated:
+        return 1.0
+    reference = spatial_reference(raster.grid.crs)
+    if reference.IsCompound():
+        return float(reference.GetTargetLinearUnits("VERT_CS"))
+    if reference.IsProjected() and abs(reference.GetLinearUnits() - 1) > 0.01:
+        raster.progress.warn(
+            f"{raster.called} has a CRS in feet but states no unit for its heights, which are taken as metres: "
+            "set the elevation unit if they are feet."
+        )
+    return 1.0
+
+
+def check(raster: Raster, metres: float, unit_is_given: bool, sea_level_m: float | None) -> None:
+    """Refuse what cannot be terrain, and warn of what is likely to be misread."""
+    values = raster.surveyed_values
+    if not np.any((values > -999) & (values < -500)):  # elsewhere -999 may be a true depth
+        raster.undeclared_voids.append(-999)
+        del raster.survey
+        values = raster.surveyed_values
+    warn, called = raster.progress.warn, raster.called
+    if not unit_is_given and _looks_like_a_picture(raster):
+        raise InputError(
+            f"{called} looks like a hillshade or another picture, not heights: give the DEM that it was made from, "
+            "or set the elevation unit if it does hold heights."
+        )
+    if raster.dataset.RasterCount > 1:
+        warn(f"{called} has {raster.dataset.RasterCount} bands: band {raster.layer.band} is taken as the heights.")
+    for marker in sorted(raster.found_undeclared):
+        warn(f"{called} holds {marker:g}, which is taken as nodata although the file does not declare it.")
+    lowest_m, highest_m = values.min() * metres, values.max() * metres
+    if highest_m > _HIGHEST_GROUND_M:
+        warn(f"{called} reaches {highest_m:.0f} m, above any ground: set its unit, scale or nodata value.")
+    if sea_level_m is None and lowest_m < -20 and highest_m > 0:
+        warn(
+            f"{called} goes down to {lowest_m:.0f} m, which counts as dry land: "
+            "if that is sea floor, set the sea level (SEA_LEVEL) to 0."
+        )
+
+
+def _looks_like_a_picture(raster: Raster) -> bool:
+    values = raster.surveyed_values
+    if raster.band.GetColorInterpretation() == gdal.GCI_RedBand and raster.band.DataType == gdal.GDT_Byte:
+        return True
+    if values.min() < 0 or values.max() > 255 or not 130 < np.median(values) < 220 or values.std() < 2:
+        return False  # level ground is about 180 in a hillshade
+    if raster.band.DataType == gdal.GDT_Byte:
+        return raster.band.GetScale() in (None, 1)
+    steps = np.concatenate([np.abs(np.diff(window)).ravel() for window in raster.survey])
+    steps = steps[np.isfinite(steps)]
+    return bool(steps.size > 2000 and values.max() > 235 and steps.mean() > 0.25 * values.std())

@@ -1,0 +1,168 @@
+"""A raster's grid, and where it lies on the Earth. Pixel coordinates are (row, column), whole at cell centres."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from osgeo import gdal, osr
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.wind import signed_angle
+from .gdal_access import spatial_reference
+
+LONLAT = "EPSG:4326"
+_SEMI_MAJOR_M, _ECCENTRICITY_SQUARED = 6378137.0, 0.00669438
+
+
+class Window(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top, self.right - self.left
+
+    @property
+    def is_empty(self) -> bool:
+        return min(self.shape) <= 0
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.top + self.bottom - 1) / 2, (self.left + self.right - 1) / 2
+
+    def overlap(self, other: Window) -> Window:
+        return Window(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+    def within(self, outer: Window) -> tuple[slice, slice]:
+        """This window as an index into an array that holds `outer`."""
+        return np.s_[self.top - outer.top : self.bottom - outer.top, self.left - outer.left : self.right - outer.left]
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    crs: str | None = None
+    """Without one, the point is in the CRS of the raster that it is used with."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    crs: str
+    transform: tuple[float, ...]
+    """In GDAL's order."""
+    shape: tuple[int, int]
+
+    @property
+    def window(self) -> Window:
+        return Window(0, 0, *self.shape)
+
+    def to_map(self, rows: Any, columns: Any) -> tuple[Array, Array]:
+        x0, x_per_column, x_per_row, y0, y_per_column, y_per_row = self.transform
+        rows, columns = np.add(rows, 0.5), np.add(columns, 0.5)
+        return x0 + columns * x_per_column + rows * x_per_row, y0 + columns * y_per_column + rows * y_per_row
+
+    def to_pixels(self, x: Any, y: Any, crs: str | None = None) -> tuple[Array, Array]:
+        x, y = reproject(x, y, crs or self.crs, self.crs)
+        if is_geographic(self.crs):
+            middle = self.to_map(*self.window.centre)[0]
+            x = middle + signed_angle(x - middle)
+        x0, x_per_column, x_per_row, y0, y_per_column, y_per_row = self.transform
+        area = x_per_column * y_per_row - x_per_row * y_per_column
+        rows = ((y - y0) * x_per_column - (x - x0) * y_per_column) / area
+        return rows - 0.5, ((x - x0) * y_per_row - (y - y0) * x_per_row) / area - 0.5
+
+    def to_lonlat(self, rows: Any, columns: Any) -> tuple[Array, Array]:
+        return reproject(*self.to_map(rows, columns), self.crs, LONLAT)
+
+    def holds(self, rows: Any, columns: Any, slack: float = 0.0) -> Array:
+        row, column = self.window.centre
+        return (abs(rows - row) <= self.shape[0] / 2 + slack) & (abs(columns - column) <= self.shape[1] / 2 + slack)
+
+    def metres_per_pixel(self, row: float, column: float) -> Array:
+        """True (east, north) metres, down the first axis, for one (row, column) step along the second."""
+        lon, lat = self.to_lonlat(row + np.array([0, 0.5, -0.5, 0, 0]), column + np.array([0, 0, 0, 0.5, -0.5]))
+        east, north = local_metres(lon, lat, lon[0], lat[0])
+        return np.array([[east[1] - east[2], east[3] - east[4]], [north[1] - north[2], north[3] - north[4]]])
+
+    @property
+    def cell_size_m(self) -> Array:
+        """(row, column) spacing on the ground, at the centre."""
+        return np.hypot(*self.metres_per_pixel(*self.window.centre))
+
+    def cropped(self, window: Window) -> Grid:
+        x0, y0 = self.to_map(window.top - 0.5, window.left - 0.5)
+        transform = (float(x0), *self.transform[1:3], float(y0), *self.transform[4:])
+        return replace(self, transform=transform, shape=window.shape)
+
+    def with_cell_size(self, cell_m: float) -> Grid:
+        """The same area in cells of this size. Map metres count as metres wherever they nearly are."""
+        x0, x_per_column, x_per_row, y0, y_per_column, y_per_row = self.transform
+        size_m = self.cell_size_m
+        nominal_m = np.hypot([x_per_row, x_per_column], [y_per_row, y_per_column])
+        nominal_m *= spatial_reference(self.crs).GetLinearUnits()
+        down, across = cell_m / (nominal_m if np.allclose(nominal_m, size_m, rtol=0.03, atol=0) else size_m)
+        shape = (max(1, round(self.shape[0] / down)), max(1, round(self.shape[1] / across)))
+        transform = (x0, x_per_column * across, x_per_row * down, y0, y_per_column * across, y_per_row * down)
+        return replace(self, transform=tuple(map(float, transform)), shape=shape)
+
+    def window_of(self, extent: tuple[float, float, float, float]) -> Window:
+        """The cells that (xmin, ymin, xmax, ymax) touches."""
+        rows, columns = self.to_pixels(np.array(extent)[[0, 0, 2, 2]], np.array(extent)[[1, 3, 1, 3]])
+        first = [int(np.floor(places.min() + 0.5 + 1e-3)) for places in (rows, columns)]
+        last = [int(np.ceil(places.max() + 0.5 - 1e-3)) for places in (rows, columns)]
+        return Window(*first, *last).overlap(self.window)
+
+    def describe_extent(self) -> str:
+        rows, columns = np.meshgrid(*(np.linspace(-0.5, size - 0.5, 5) for size in self.shape))
+        return describe_lonlat(*self.to_lonlat(rows, columns))
+
+
+def describe_lonlat(lon: Array, lat: Array) -> str:
+    middle = lon.flat[lon.size // 2]
+    offsets = signed_angle(lon - middle)
+    west, east = signed_angle(middle + np.array([np.nanmin(offsets), np.nanmax(offsets)]))
+    return f"longitude {west:.2f} to {east:.2f}, latitude {np.nanmin(lat):.2f} to {np.nanmax(lat):.2f}"
+
+
+def local_metres(lon: Any, lat: Any, lon0: Any, lat0: Any) -> tuple[Array, Array]:
+    """East and north of (`lon0`, `lat0`) in its tangent plane, which holds at the poles and the antimeridian too."""
+    turn, lat, lat0 = np.radians(lon - lon0), np.radians(lat), np.radians(lat0)
+    radius, radius0 = (_SEMI_MAJOR_M / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(at) ** 2) for at in (lat, lat0))
+    outward = radius * np.cos(lat) * np.cos(turn) - radius0 * np.cos(lat0)
+    poleward = (1 - _ECCENTRICITY_SQUARED) * (radius * np.sin(lat) - radius0 * np.sin(lat0))
+    return radius * np.cos(lat) * np.sin(turn), poleward * np.cos(lat0) - outward * np.sin(lat0)
+
+
+def reproject(x: Any, y: Any, source: str, target: str) -> tuple[Array, Array]:
+    """NaN where a point has no place in the target."""
+    x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+    if source == target or not x.size:
+        return x, y
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        transformation = _transformation(source, target, threading.get_ident())
+        moved = np.array(transformation.TransformPoints(np.stack([x.ravel(), y.ravel()], 1).tolist()))
+    except (RuntimeError, TypeError, AttributeError) as error:
+        raise InputError("Two of the inputs have CRSs that cannot be related: give each layer a CRS.") from error
+    finally:
+        gdal.PopErrorHandler()
+    moved[~np.isfinite(moved)] = np.nan
+    return moved[:, 0].reshape(x.shape), moved[:, 1].reshape(x.shape)
+
+
+@lru_cache(maxsize=64)
+def is_geographic(crs: str) -> bool:
+    return bool(spatial_reference(crs).IsGeographic())
+
+
+@lru_cache(maxsize=64)
+def _transformation(source: str, target: str, _thread: int) -> osr.CoordinateTransformation:
+    """One for each thread, since they are not safe to share."""
+    return osr.CoordinateTransformation(spatial_reference(source), spatial_reference(target))

@@ -1,0 +1,85 @@
+"""The terrain input of every job: heights and roughness, on whatever frame is asked for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.progress import SILENT, Progress
+from ..common.wind import WATER_Z0_M
+from . import elevation
+from .frame import Frame, Places
+from .grid import Grid
+from .raster import Layer, Raster, RasterLike, Surface
+from .roughness import RoughnessMap, checked_z0
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """Which layers describe the ground, and how to read them."""
+
+    elevation: RasterLike | None
+    roughness: RasterLike | None = None
+    z0_m: float = 0.03
+    """The roughness length wherever `roughness` gives none."""
+    elevation_unit: str | None = None
+    """'metres' or 'feet'. By default the file's own, and metres if it is silent."""
+    sea_level_m: float | None = None
+    """Ground at or below this height is water at this height."""
+
+    def provenance(self) -> dict[str, object]:
+        layers = {"elevation": self.elevation, "roughness": self.roughness}
+        named = {role: Layer.of(layer).title for role, layer in layers.items() if layer is not None}
+        return {**named, "z0_m": self.z0_m, "elevation_unit": self.elevation_unit, "sea_level_m": self.sea_level_m}
+
+
+class Ground:
+    """An opened `Terrain`. Without an elevation layer it is level, and the roughness layer sets the grid."""
+
+    def __init__(self, terrain: Terrain, progress: Progress = SILENT) -> None:
+        self.terrain, self.z0_m = terrain, checked_z0(terrain.z0_m)
+        self.roughness = None if terrain.roughness is None else RoughnessMap(terrain.roughness, self.z0_m, progress)
+        self.datum_m = 0.0
+        """Heights are given above this level, so that float32 is as fine on a plateau as on a plain."""
+        self._metres, self._heights, self._water = 1.0, None, None
+        if terrain.elevation is None and self.roughness:
+            self.raster = self.roughness.raster
+            return
+        self.raster = Raster(terrain.elevation or "", "elevation", progress)
+        self._metres = elevation.metres_per_unit(self.raster, terrain.elevation_unit)
+        elevation.check(self.raster, self._metres, terrain.elevation_unit is not None, terrain.sea_level_m)
+        self.datum_m = float(np.median(self._surface_m(self.raster.surveyed_values)))
+        self._heights = Surface(self.raster, lambda values: self._surface_m(values) - self.datum_m)
+        if terrain.sea_level_m is not None:
+            sea_level_m = terrain.sea_level_m
+            self._water = Surface(self.raster, lambda values: values * self._metres <= sea_level_m + 0 * values)
+        if self.roughness:
+            self.roughness.check_overlap(self.grid)
+
+    @property
+    def grid(self) -> Grid:
+        return self.raster.grid
+
+    @property
+    def roughness_varies(self) -> bool:
+        return self.roughness is not None or self._water is not None
+
+    def heights_m(self, frame: Frame) -> Array:
+        """Above `datum_m`, with voids filled."""
+        return np.zeros(frame.shape, "f4") if self._heights is None else self._heights.on(frame)
+
+    def log_z0(self, frame: Frame) -> Array:
+        log_z0 = self.roughness.on(frame) if self.roughness else np.full(frame.shape, np.log(self.z0_m), "f4")
+        if self._water is not None:
+            log_z0 = log_z0 + self._water.on(frame, cubic=False) * (np.log(WATER_Z0_M) - log_z0)
+        return log_z0.astype("f4", copy=False)
+
+    def elevation_m(self, places: Places) -> Array:
+        """Of the cell that each place lies in, above sea level. NaN for voids."""
+        return self._surface_m(self.raster.nearest(places))
+
+    def _surface_m(self, values: Array) -> Array:
+        sea_level_m = self.terrain.sea_level_m
+        return values * self._metres if sea_level_m is None else np.maximum(values * self._metres, sea_level_m)

@@ -1,0 +1,1 @@
+"""Arrays to arrays, in NumPy and Torch. Physical models never import Torch."""

@@ -1,0 +1,81 @@
+"""What the training loop needs to know about a subject."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Array
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Held-out values, one entry a sample."""
+
+    observed: Array
+    predicted: Array
+    baseline: Array
+    places: Array
+    relative: bool = False
+    weights: Array | None = None
+
+    def error(self, values: Array | None = None, chosen: Any = slice(None)) -> float:
+        """Mean absolute error, or if `relative` mean absolute percentage error."""
+        observed = self.observed[chosen]
+        miss = np.abs((self.predicted if values is None else values)[chosen] - observed)
+        miss = np.linalg.norm(miss, axis=1) if miss.ndim > 1 else miss
+        weights = None if self.weights is None else self.weights[chosen]
+        return float(np.average(100 * miss / observed if self.relative else miss, weights=weights))
+
+
+class Lesson(ABC):
+    kind: str
+    quantity: str
+    """What is compared, with its unit."""
+    measure: str
+    """The name of `Comparison.error`, with its unit."""
+    baseline: str
+    steps_per_epoch = 50
+    default_epochs = 30
+    rate = 3e-3
+    weight_decay = 0.1
+
+    def settings(self, architecture: str) -> dict[str, Any]:
+        """Arguments for a new network."""
+        return {}
+
+    def prepare(self, network: Any) -> None:  # noqa: B027 - optional
+        """Fit a new network's input scaling to the data."""
+
+    def conclude(self, network: Any) -> None:  # noqa: B027 - optional
+        """Calibrate the trained network on the held-out places."""
+
+    @abstractmethod
+    def loss(self, network: Any, random: np.random.Generator) -> Any:
+        """Of one random batch of the training places."""
+
+    @abstractmethod
+    def compare(self, network: Any) -> Comparison:
+        """On the held-out places."""
+
+    @abstractmethod
+    def valid_ranges(self) -> dict[str, list[float]]: ...
+
+
+def held_out_places(places: Sequence[Any], seed: int, share: float = 0.2) -> set[Any]:
+    """About this share of the distinct places, and at least one."""
+    distinct = sorted(set(places))
+    order = np.random.default_rng(seed).permutation(len(distinct))
+    return {distinct[index] for index in order[: max(1, round(share * len(distinct)))]}
+
+
+def span(values: Any) -> list[float]:
+    return [float(f"{end:.4g}") for end in (np.min(values), np.max(values))]
+
+
+def device_of(network: Any) -> Any:
+    return next(network.parameters()).device

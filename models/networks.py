@@ -1,0 +1,70 @@
+"""From a model file to a Torch network and back. Torch is imported only when one of these functions runs."""
+
+from __future__ import annotations
+
+import importlib
+from functools import cache
+from typing import Any
+
+from ..common.arrays import Array
+from ..common.dependencies import require
+from ..common.errors import InputError
+from .model_file import Model
+
+# The first of each kind is the default. A released name keeps its layers for good: a new design gets a new name.
+ARCHITECTURES = {
+    "flow": {"unet": "orography.unet:FlowUNet", "grid_kernel": "orography.grid_kernel:GridKernelFlow"},
+    "roughness": {"grid_kernel": "roughness.grid_kernel:GridKernelRoughness"},
+    "superresolution": {"corrector": "superresolution.corrector:Corrector", "rrdb": "superresolution.rrdb:Generator"},
+    "gust": {"backbone": "gust.backbone:BackboneGust", "sigurdsson": "gust.sigurdsson:SigurdssonGust"},
+    "turbulence": {"ensemble": "turbulence.ensemble:ProfileEnsemble", "costa": "turbulence.costa:CostaTurbulence"},
+}
+_MOST_PARAMETERS = 200_000_000
+_ready: dict[str, Any] = {}
+
+
+def create(kind: str, architecture: str, settings: dict[str, Any]) -> Any:
+    require("torch")
+    if architecture not in ARCHITECTURES[kind]:
+        known = ", ".join(ARCHITECTURES[kind])
+        raise InputError(f"The {kind} architecture '{architecture}' is not one of {known}: upgrade the plugin.")
+    module, name = ARCHITECTURES[kind][architecture].split(":")
+    return getattr(importlib.import_module(f".{module}", __package__), name)(**settings)
+
+
+def restore(model: Model) -> Any:
+    """A network of the caller's own, to train further."""
+    torch, card = require("torch"), model.card
+    try:
+        # Sizes come from the file, so they are bounded before they allocate anything.
+        if not all(isinstance(value, (bool, int, float)) and abs(value) <= 1024 for value in card.settings.values()):
+            raise ValueError("settings are out of range")
+        network = create(card.kind, card.architecture, card.settings)
+        network.load_state_dict({name: torch.from_numpy(values.copy()) for name, values in model.weights.items()})
+    except (RuntimeError, TypeError, ValueError) as error:
+        raise InputError(f"The model '{card.name}' has weights that do not fit its card: retrain it.") from error
+    return network
+
+
+def for_prediction(model: Model) -> Any:
+    """A network that is shared between runs, and must not be changed."""
+    if model.digest not in _ready:
+        if len(_ready) >= 8:
+            _ready.clear()
+        network = restore(model).eval().requires_grad_(False)
+        _ready[model.digest] = network.to(memory_format=require("torch").channels_last)
+    return _ready[model.digest]
+
+
+def weights_of(network: Any) -> dict[str, Array]:
+    """Large tensors are kept in half precision, which halves the file and changes no result that is printed."""
+    state = {name: tensor.detach().cpu().contiguous().numpy() for name, tensor in network.state_dict().items()}
+    return {name: values.astype("f2") if values.size > 4096 else values.copy() for name, values in state.items()}
+
+
+@cache
+def has_bfloat16() -> bool:
+    """Whether the processor computes in it. Where it is only emulated, it is slower than float32."""
+    cpu = require("torch").cpu
+    checks = (getattr(cpu, name, None) for name in ("_is_avx512_bf16_supported", "_is_amx_tile_supported"))
+    return any(check() for check in checks if check)

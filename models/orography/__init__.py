@@ -1,0 +1,1 @@
+"""How hills change the wind."""

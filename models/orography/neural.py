@@ -1,0 +1,141 @@
+"""A flow network applied to a map: into the wind's frame, through the network, and back."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from ...common.arrays import Array
+from ...common.progress import SILENT, Progress
+from ..networks import has_bfloat16
+from .features import Features
+from .linear import SLOWEST, direction_weights, wide_response
+from .relief import ALONG, CHANNELS, LEFT, LOG_K, SPEEDUP, UP, Relief
+from .wind_frame import Sampler, WindFrame
+
+UPWIND_CELLS, AROUND_CELLS = 48, 32
+BFLOAT16_FROM_CELLS = 600_000
+"""Rounding to bfloat16 costs about 0.1 points, so it is kept for maps that are large enough to need the speed."""
+_BLOCK = 160
+_ROWS_AT_ONCE = 128
+
+
+class NeuralFlow:
+    def __init__(
+        self, network: Any, relief: Relief, heights_m: Sequence[float], channels: int = CHANNELS, progress: Progress = SILENT
+    ) -> None:
+        self._relief, self._channels, self._progress = relief, channels, progress
+        self._heights_cells = torch.tensor([list(heights_m)]).float() / relief.cell_m
+        self._features = Features(relief)
+        self._wide = None if relief.wide_m is None else wide_response(relief, heights_m, with_slopes=False)
+        fast = relief.heights_m.size >= BFLOAT16_FROM_CELLS and has_bfloat16()
+        self._dtype = torch.bfloat16 if fast else torch.float32
+        self._network = _in_bfloat16(network) if fast else network
+
+    @torch.inference_mode()
+    def toward(self, direction_deg: float) -> Array:
+        frame = WindFrame.covering(self._relief.wanted, direction_deg, UPWIND_CELLS, AROUND_CELLS)
+        turned = self._in_frame(frame).flatten(1, 2)
+        rows, columns = (np.arange(along.start, along.stop) for along in self._relief.wanted)
+        strips = []
+        for top in range(0, len(rows), _ROWS_AT_ONCE):
+            left, along = frame.locate(rows[top : top + _ROWS_AT_ONCE, None], columns[None])
+            strips.append(Sampler(torch.from_numpy(np.stack([along, left], -1))[None], turned.shape).cubic(turned))
+        flow = torch.cat(strips, 2).view(self._channels, -1, len(rows), len(columns)).numpy()
+        if self._wide is not None:
+            add_wide(flow, wide_effect(self._relief, self._wide, direction_deg, self._channels))
+        return bounded(flow)
+
+    @torch.inference_mode()
+    def at_centre(self, directions_deg: Sequence[float], upwind: int = 42, downwind: int = 22, side: int = 24) -> Array:
+        """On (channel, height, direction), for the first wanted cell, from a small patch and so much sooner."""
+        pivot = (self._relief.wanted[0].start, self._relief.wanted[1].start)
+        frame = WindFrame(directions_deg, pivot, range(-side, side), range(-upwind, downwind))
+        features, scales = self._features.in_frame(frame)
+        halo = self._network.halo
+        near = (slice(side - halo, side + halo + 2), slice(upwind - halo, upwind + halo + 2))
+        heights = self._heights_cells.expand(len(features), -1)
+        crops = cropped(features, scales, self._network.context(features, scales), near)
+        flow = self._network.detail(*crops, heights, self._channels)[..., halo, halo]
+        return bounded(flow.permute(1, 2, 0).numpy())
+
+    def _in_frame(self, frame: WindFrame) -> Tensor:
+        features, scales = self._features.in_frame(frame, self._dtype)
+        context = self._network.context(features, scales, self._progress.check)
+        flow = torch.zeros(1, self._channels, self._heights_cells.shape[1], *features.shape[2:])
+        halo = self._network.halo
+        for rows, columns in self._blocks(frame):
+            self._progress.check()
+            crops = cropped(features, scales, context, (_widened(rows, halo), _widened(columns, halo)))
+            block = self._network.detail(*crops, self._heights_cells, self._channels)
+            flow[..., rows, columns] = block[..., halo:-halo, halo:-halo]
+        return flow
+
+    def _blocks(self, frame: WindFrame) -> list[tuple[slice, slice]]:
+        """Even-sized blocks of the frame that cover the wanted cells."""
+        rows, columns = (np.arange(along.start, along.stop) for along in self._relief.wanted)
+        outline = [frame.locate(rows[:, None], columns[None, [0, -1]]), frame.locate(rows[[0, -1], None], columns[None])]
+        left, along = (np.concatenate([side[axis].ravel() for side in outline]) for axis in (0, 1))
+
+        def spans(places: Array) -> list[slice]:
+            first, last = int(places.min() - 3) // 8 * 8, int(places.max() + 11) // 8 * 8
+            return [slice(start, min(start + _BLOCK, last)) for start in range(first, last, _BLOCK)]
+
+        blocks = []
+        for strip in spans(left):
+            within = along[(left > strip.start - 4) & (left < strip.stop + 4)]
+            blocks += [(strip, part) for part in (spans(within) if within.size else [])]
+        return blocks
+
+
+def cropped(features: Tensor, scales: Tensor, context: Tensor, window: tuple[slice, slice]) -> tuple[Tensor, ...]:
+    """The arguments of a network's `detail` for a window with even bounds."""
+    rows, columns = window
+    half = (..., slice(rows.start // 2, rows.stop // 2), slice(columns.start // 2, columns.stop // 2))
+    parts = (features[..., rows, columns], scales if scales.shape[-1] == 1 else scales[..., rows, columns], context[half])
+    return tuple(part.contiguous(memory_format=torch.channels_last) for part in parts)
+
+
+def wide_effect(relief: Relief, response: Array, direction_deg: float, channels: int = CHANNELS) -> Array:
+    """Speed ratio and sideways drift from relief wider than the network sees: the linear model's, held within reason."""
+    along, left = np.einsum("pt,t...->p...", direction_weights(direction_deg), response)
+    effects = [np.expm1(0.5 * np.tanh(along / 0.5)), 0.3 * np.tanh(left / 0.3)]
+    return relief.from_wide(np.stack(effects[: 1 if channels <= LEFT else 2]))
+
+
+def add_wide(flow: Array, effect: Array) -> None:
+    for channel in range(min(len(flow), LOG_K)):
+        flow[channel] += effect[0] * (flow[channel] + (channel <= ALONG))
+    if len(flow) > LEFT:
+        flow[LEFT] += effect[1] * (1 + flow[ALONG])
+
+
+def remove_wide(flow: Array, effect: Array) -> None:
+    """What the network must give for `add_wide` to arrive at `flow`."""
+    flow[LEFT] -= effect[1] * np.nan_to_num(1 + flow[ALONG], nan=1)
+    for channel in range(UP + 1):
+        flow[channel] = (flow[channel] - effect[0] * (channel <= ALONG)) / (1 + effect[0])
+
+
+def bounded(flow: Array) -> Array:
+    """No terrain stops the wind dead or quadruples it, whatever a network makes of a cliff."""
+    speedup = np.maximum(flow[SPEEDUP], np.float32(SLOWEST - 1), out=flow[SPEEDUP])
+    high = speedup > 2
+    speedup[high] = 2 + 0.9 * np.tanh((speedup[high] - 2) / 0.9)
+    np.clip(flow[LOG_K:], -3, 5, out=flow[LOG_K:])
+    return flow
+
+
+def _widened(cells: slice, halo: int) -> slice:
+    return slice(cells.start - halo, cells.stop + halo)
+
+
+@lru_cache(maxsize=2)
+def _in_bfloat16(network: Any) -> Any:
+    return copy.deepcopy(network).bfloat16()

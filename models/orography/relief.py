@@ -1,0 +1,69 @@
+"""What the flow models are given and what they return. Arrays look like a map: rows run down, columns right."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common import resample
+from ...common.arrays import Array
+from ...common.wind import log_profile
+
+WIDE_RATIO = 8
+WIDE_MARGIN = 40
+"""Wide cells around the near grid."""
+
+# A flow is an array on (channel, height, y, x). Velocities are fractions of the undisturbed speed at the same height,
+# and every channel is 0 over flat ground. Callers ask for the first so many channels.
+SPEEDUP, ALONG, LEFT, UP, LOG_K = range(5)
+CHANNELS = 5
+
+
+@dataclass(frozen=True)
+class Relief:
+    heights_m: Array
+    cell_m: float
+    log_z0: Array
+    wanted: tuple[slice, slice]
+    """The part of `heights_m` to predict. The rest is its surroundings."""
+    wide_m: Array | None = None
+    """Heights on cells `WIDE_RATIO` times as wide, which begin `WIDE_MARGIN` of them before the near grid."""
+
+    @classmethod
+    def on_a_plain(cls, heights_m: Array, cell_m: float, log_z0: Array | float, margin: int = 48) -> Relief:
+        """Ground whose edge goes on for ever."""
+        near = np.pad(heights_m.astype("f4"), margin, mode="edge")
+        wide = resample.block_mean(np.pad(near, WIDE_RATIO, mode="edge"), (WIDE_RATIO, WIDE_RATIO))
+        log_z0 = np.pad(np.broadcast_to(log_z0, heights_m.shape).astype("f4"), margin, mode="edge")
+        inside = (slice(margin, margin + heights_m.shape[0]), slice(margin, margin + heights_m.shape[1]))
+        return cls(near, cell_m, log_z0, inside, np.pad(wide, WIDE_MARGIN - 1, mode="edge"))
+
+    @property
+    def z0_is_uniform(self) -> bool:
+        return bool(np.ptp(self.log_z0) < 1e-3)
+
+    def from_wide(self, field: Array) -> Array:
+        """A field on the wide grid, at the wanted cells."""
+        rows, columns = ((np.arange(at.start, at.stop) + 0.5) / WIDE_RATIO - 0.5 + WIDE_MARGIN for at in self.wanted)
+        return resample.on_lattice(field, rows, columns)
+
+
+def wind_axes(direction_deg: float) -> tuple[Array, Array]:
+    """Unit vectors (right, up on the map) along a wind from this direction, and to its left."""
+    sine, cosine = np.round([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))], 12)
+    return np.array([-sine, -cosine]), np.array([cosine, -sine])
+
+
+def turn_deg(flow: Array) -> Array:
+    """Clockwise."""
+    return np.degrees(np.arctan2(-flow[LEFT], 1 + flow[ALONG]))
+
+
+def inclination_deg(flow: Array) -> Array:
+    return np.degrees(np.arctan2(flow[UP], 1 + flow[SPEEDUP]))
+
+
+def turbulence_intensity(flow: Array, height_m: Array | float, z0_m: Array | float) -> Array:
+    """Along the wind: 1 / ln(z / z0) over flat ground. It is capped at 1, as it means nothing in a dead calm."""
+    return np.minimum(np.exp(flow[LOG_K] / 2) / (log_profile(height_m, z0_m) * np.maximum(1 + flow[SPEEDUP], 0.01)), 1)

@@ -1,0 +1,1 @@
+"""OpenFOAM cases and campaigns: the teacher of the flow models."""

@@ -1,0 +1,117 @@
+"""A solved case, and its file: a NumPy archive that holds arrays and one JSON text, never code."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.files import PathLike, replacing
+from .tile import Cut, Tile
+
+FORMAT_VERSION = 1
+HEIGHT_STEP_M = 1 / 32
+_FLOW_STEPS = np.array([1 / 64, 1 / 64, 1 / 64, 1 / 128])[:, None, None, None]  # u, v, w and sqrt(k), in m/s
+_FLOWS = ("flow", "coarse_flow", "level_flow")
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    source: str
+    """The DEM or the kind of synthetic terrain. Tiles of one DEM may overlap, so split data by this."""
+    tile: Tile
+    flow: Array
+    """u, v, w (m/s) and k (m2/s2) on (component, height, y, x), at `solver.HEIGHTS_M`."""
+    iterations: int
+    change: float
+    cut: Cut | None = None
+    coarse_flow: Array | None = None
+    """The same, solved on cells `solver.COARSE_RATIO` times as wide."""
+    level_flow: Array | None = None
+    """Where roughness varies: the flow over that roughness on level ground, on cells twice as wide."""
+
+
+def save(case: Case, path: PathLike, with_heights: bool = True) -> None:
+    """Without heights, a tile of someone else's DEM holds only how to cut it again."""
+    about = {
+        "format_version": FORMAT_VERSION,
+        "source": case.source,
+        "cell_m": case.tile.cell_m,
+        "z0_m": case.tile.z0_m,
+        "iterations": case.iterations,
+        "change": case.change,
+        "cut": case.cut and asdict(case.cut),
+    }
+    arrays: dict[str, Any] = {"about": np.frombuffer(json.dumps(about).encode(), "u1")}
+    arrays.update({key: _packed(getattr(case, key)) for key in _FLOWS if getattr(case, key) is not None})
+    if with_heights or case.cut is None:
+        arrays["corners_m"] = case.tile.corners_m.astype("f4")
+    if case.tile.z0_map_m is not None:
+        arrays["z0_map_m"] = case.tile.z0_map_m.astype("f4")
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def load(path: PathLike, cut_again: Callable[[str, Cut], Array] | None = None) -> Case:
+    """`cut_again(source, cut)` gives the corner heights of a case that was saved without them."""
+    path = Path(path)
+    try:
+        with np.load(path, allow_pickle=False) as stored:
+            if "about" not in stored:
+                return _from_plain_arrays(path.stem, stored)
+            about = json.loads(stored["about"].tobytes())
+            if about["format_version"] > FORMAT_VERSION:
+                raise InputError(f"The case '{path.name}' was written by a newer Orowind: upgrade the plugin.")
+            cut = about["cut"] and Cut(**about["cut"])
+            if "corners_m" in stored:
+                corners_m = stored["corners_m"].astype(float)
+            elif cut_again is None:
+                raise InputError(f"The case '{path.name}' holds no ground heights: simulate it again from its DEM.")
+            else:
+                corners_m = rounded(cut_again(about["source"], cut))
+            tile = Tile(corners_m, about["cell_m"], about["z0_m"], stored.get("z0_map_m"))
+            flows = {key: _unpacked(stored[key]) for key in _FLOWS if key in stored}
+            return Case(
+                path.stem, about["source"], tile, iterations=about["iterations"], change=about["change"], cut=cut, **flows
+            )
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"The case '{path.name}' is damaged or is not a case: delete it and simulate again.") from error
+
+
+def files_in(folder: PathLike) -> list[Path]:
+    return sorted(path for path in Path(folder).glob("*.npz") if not path.name.startswith("."))
+
+
+def rounded(corners_m: Array) -> Array:
+    return np.round(corners_m / HEIGHT_STEP_M) * HEIGHT_STEP_M
+
+
+def _from_plain_arrays(name: str, stored: Any) -> Case:
+    """Cases solved elsewhere, as unpacked `flow`, `corners`, `cell`, `z0`, `source`, `steps` and `change`."""
+    tile = Tile(stored["corners"].astype(float), float(stored["cell"]), float(stored["z0"]))
+    flow = stored["flow"].astype("f4")
+    return Case(name, str(stored["source"]), tile, flow, int(stored["steps"]), float(stored["change"]))
+
+
+def _packed(flow: Array) -> Array:
+    """Whole steps, as differences along height and x, with low and high bytes apart: all three help deflate."""
+    steps = np.rint(np.concatenate([flow[:3], np.sqrt(np.maximum(flow[3:], 0))]) / _FLOW_STEPS).astype("i4")
+    changes = np.diff(np.diff(steps, axis=1, prepend=0), axis=3, prepend=0)
+    unsigned = np.where(changes < 0, -2 * changes - 1, 2 * changes)
+    return np.stack([unsigned % 256, unsigned // 256]).astype("u1")
+
+
+def _unpacked(planes: Array) -> Array:
+    unsigned = planes[0] + 256 * planes[1].astype("i4")
+    flow = np.where(unsigned % 2, -(unsigned + 1) // 2, unsigned // 2).cumsum(3).cumsum(1) * _FLOW_STEPS
+    flow[3] **= 2
+    return flow.astype("f4")

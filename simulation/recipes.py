@@ -1,0 +1,93 @@
+"""What to simulate. A recipe and an index always give the same tile, so a campaign can stop and go on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from . import synthetic
+from .cases import rounded
+from .solver import TOLERANCE
+from .tile import RIM_CELLS, Cut, Tile
+
+CANDIDATES = 6
+
+
+@dataclass(frozen=True)
+class Dem:
+    """North-up heights with NaN for voids, and the cell's (north, east) size."""
+
+    name: str
+    heights_m: Array
+    cell_m: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Plan:
+    source: str
+    tile: Tile
+    cut: Cut | None
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Recipe:
+    seed: int
+    terrain: Dem | tuple[str, ...] = tuple(synthetic.KINDS)
+    """A DEM to cut tiles from, or kinds of synthetic terrain to take in turn."""
+    cell_range_m: tuple[float, float] = (25.0, 100.0)
+    z0_range_m: tuple[float, float] = (0.0002, 1.0)
+    cells: int = 96
+    varying_roughness: bool = False
+    tolerance: float = TOLERANCE
+
+    def plan(self, index: int, attempt: int = 0) -> Plan:
+        random = np.random.default_rng([self.seed, index, attempt])
+        cell_m, z0_m = (
+            float(f"{np.exp(random.uniform(*np.log(span))):.3g}") for span in (self.cell_range_m, self.z0_range_m)
+        )
+        cut = None
+        if isinstance(self.terrain, Dem):
+            source = self.terrain.name
+            cut, corners_m = self._cut(self.terrain, random, cell_m)
+            cell_m = cut.cell_m
+        else:
+            source = self.terrain[index % len(self.terrain)]
+            corners_m = synthetic.corners_m(source, random, self.cells, cell_m)
+        z0_map_m = synthetic.z0_map_m(random, self.cells, z0_m) if self.varying_roughness else None
+        return Plan(source, Tile(rounded(corners_m), cell_m, z0_m, z0_map_m), cut, self.tolerance)
+
+    def _cut(self, dem: Dem, random: np.random.Generator, cell_m: float) -> tuple[Cut, Array]:
+        shape, dem_cell_m = np.array(dem.heights_m.shape), np.array(dem.cell_m)
+        diagonal_cells = np.sqrt(2) * self.cells
+        cell_m = min(cell_m, float(np.floor(((shape - 1) * dem_cell_m).min() / diagonal_cells)))
+        if cell_m < min(self.cell_range_m[0], 5.0):
+            raise InputError(
+                f"The elevation layer '{dem.name}' is too small for a tile of {self.cells} cells: "
+                f"give one at least {5 * diagonal_cells:.0f} m wide."
+            )
+        margin = 0.5 * diagonal_cells * cell_m / dem_cell_m
+        found = []
+        for _ in range(200):
+            row, column = np.round(random.uniform(margin, shape - 1 - margin), 1)
+            cut = Cut(float(row), float(column), float(random.integers(360)), cell_m, self.cells)
+            corners_m = cut.corners_m(dem.heights_m, dem.cell_m)
+            if np.isfinite(corners_m).all() and np.mean(np.diff(corners_m) == 0) < 0.6 and np.ptp(corners_m) > 1:
+                found.append((cut, corners_m))
+            if len(found) == CANDIDATES:
+                break
+        if found:
+            return min(found, key=lambda candidate: _rim_steepness(candidate[1]))
+        raise InputError(
+            f"The elevation layer '{dem.name}' has no {self.cells * cell_m:.0f} m square with relief and without "
+            "voids: fill its voids or choose a smaller cell size."
+        )
+
+
+def _rim_steepness(corners_m: Array) -> float:
+    """Steepest slope over the typical one inside. Where the rim is a wall, a case teaches little about real ground."""
+    slope = np.hypot(*np.gradient(corners_m))
+    return float(slope.max() / (slope[RIM_CELLS:-RIM_CELLS, RIM_CELLS:-RIM_CELLS].mean() + 1e-9))

@@ -1,0 +1,96 @@
+"""Neutral RANS flow over one tile."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import SimulationError
+from ..common.progress import SILENT, Progress
+from . import dictionaries, openfoam
+from .inflow import SPEED_AT_10M_MS, Inflow
+from .mesh import Mesh
+from .tile import Tile
+
+HEIGHTS_M = np.array([3.0, 5, 10, 20, 30, 50, 70, 100, 150, 200, 300])
+TOLERANCE = 0.005
+"""A run ends when ten iterations move the 10 m speed map by less than this share of the inflow, on average."""
+STRICT_TOLERANCE = 0.001
+FEWEST_ITERATIONS, MOST_ITERATIONS = 30, 200
+ENOUGH_ITERATIONS = 70
+"""A wake that sheds never settles, so from here on three times the tolerance will do."""
+COARSE_RATIO = 4
+
+
+@dataclass(frozen=True)
+class Solution:
+    flow: Array
+    """u, v, w (m/s) and k (m2/s2) on (component, HEIGHTS_M, y, x)."""
+    iterations: int
+    change: float
+
+
+def solve(
+    tile: Tile,
+    ratios: tuple[int, ...] = (COARSE_RATIO, 2, 1),
+    tolerance: float = TOLERANCE,
+    progress: Progress = SILENT,
+) -> dict[int, Solution]:
+    """Solve on cells that are each of `ratios` times the tile's, in turn.
+
+    Every run starts from the one before, which spares the finest about half of its iterations.
+    """
+    lid_m = max(5.0 * float(np.ptp(tile.corners_m)), 0.6 * tile.cell_m * len(tile.corners_m), 1000.0)
+    solutions, before = {}, None
+    for ratio in ratios:
+        ground = tile if ratio == 1 else tile.coarsened(ratio)
+        mesh = Mesh.over(ground, lid_m)
+        start = dictionaries.undisturbed_state(mesh) if before is None else mesh.taken_from(*before)
+        state, solution = _iterate(mesh, start, STRICT_TOLERANCE if ratio >= COARSE_RATIO else tolerance, progress)
+        solutions[ratio] = replace(solution, flow=solution.flow * _drift_correction(ground, lid_m, progress))
+        before = (mesh, state)
+    return solutions
+
+
+def _drift_correction(tile: Tile, lid_m: float, progress: Progress) -> Array:
+    """On these layers the inflow drifts by about 2 % even over a plain. This factor takes that out."""
+    strip = Mesh.over(Tile(0 * tile.corners_m[:2], tile.cell_m, tile.z0_m), lid_m, side_apron=False)
+    plain = _iterate(strip, dictionaries.undisturbed_state(strip), STRICT_TOLERANCE, progress)[1].flow.mean((2, 3))
+    inflow = Inflow(tile.z0_m)
+    return np.array([*[inflow.speed_ms(HEIGHTS_M) / plain[0]] * 3, inflow.k_m2s2 / plain[3]])[..., None, None]
+
+
+def _iterate(mesh: Mesh, start: Array, tolerance: float, progress: Progress) -> tuple[Array, Solution]:
+    with tempfile.TemporaryDirectory(prefix="orowind-") as name:
+        folder = Path(name)
+        dictionaries.write_settings(folder, mesh, MOST_ITERATIONS + 1)
+        with closing(openfoam.run("blockMesh", folder)) as lines:
+            for _ in lines:
+                progress.check()
+        dictionaries.write_points(folder, mesh)
+        dictionaries.write_fields(folder, mesh, start)
+        speed_before = np.array(np.inf)
+        with closing(openfoam.run("simpleFoam", folder)) as lines:
+            for line in lines:
+                progress.check()
+                done = int(line.split("=")[1]) - 1 if line.startswith("Time = ") else 0
+                if not done or done % dictionaries.WRITE_INTERVAL:
+                    continue
+                state = dictionaries.read_state(folder / str(done), mesh)
+                shutil.rmtree(folder / str(done))
+                flow = mesh.at_heights(state[:4], HEIGHTS_M)
+                if not np.abs(flow[:3]).max() < 20 * SPEED_AT_10M_MS:
+                    break
+                speed = np.hypot(flow[0], flow[1])[HEIGHTS_M == 10] / SPEED_AT_10M_MS
+                change = float(np.abs(speed - speed_before).mean())
+                settled = change < (tolerance if done < ENOUGH_ITERATIONS else 3 * tolerance)
+                if (settled and done >= FEWEST_ITERATIONS) or done >= MOST_ITERATIONS:
+                    return state, Solution(flow.astype("f4"), done, change)
+                speed_before = speed
+    raise SimulationError("OpenFOAM's solution diverged: try gentler terrain or wider cells.")

@@ -1,0 +1,1 @@
+"""The recipes and solved cases behind the bundled weights. Not shipped."""

@@ -1,0 +1,53 @@
+"""The recipes of the cases in training/cases and training/held_out. Running this solves any that are missing."""
+
+from __future__ import annotations
+
+import logging
+import sys
+from typing import Any
+
+from ..simulation import campaign
+from ..simulation.recipes import Recipe
+from .sources import TRAINING, dem
+
+_SHAPES = ("lone_hill", "hills", "ridges", "mountains", "rolling")
+_SIZES = (96, 96, 72, 80, 72, 80, 72, 80)  # several, so that the distance to the rim is nothing to learn
+_WATER, _FOREST, _OPEN = (0.0002, 0.0002), (0.7, 1.5), (0.003, 0.4)
+
+# Group: (count, real DEMs or synthetic kinds to take in turn, settings).
+_Groups = dict[str, tuple[int, tuple[str, ...], dict[str, Any]]]
+TRAINING_GROUPS: _Groups = {
+    "water": (12, ("gothenburg", "iceland", "atacama_coast", *_SHAPES[:3]), {"z0_range_m": _WATER}),
+    "forest": (14, ("thuringia", "montana_lcp", "retezat", "missoula", *_SHAPES[:3]), {"z0_range_m": _FOREST}),
+    "patchy": (10, ("catalonia", "mackay", "franconia", "hills", "rolling"), {"varying_roughness": True}),
+    "fine": (14, ("mackay", "montana_lcp", "davos", *_SHAPES[:4]), {"cell_range_m": (8, 24)}),
+    "wide": (12, ("iceland", "pyrenees", "retezat", "provence", "iceland", "hills"), {"cell_range_m": (110, 250)}),
+    "cliffs": (10, ("cliffs", "cliffs", "zion", "cliffs", "iceland"), {"cell_range_m": (20, 70)}),
+    "flat": (10, ("lower_saxony", "north_texas", "hovsore", "osterild", "plain"), {}),
+    "lone": (12, ("lone_hill",), {"cell_range_m": (20, 90)}),
+    "steep": (22, ("davos", "montana_lcp", "pyrenees", "mackay", "iceland", "mountains", "missoula", "zion"), {}),
+    "large": (4, ("missoula", "catalonia", "montana_lcp", "atacama_coast"), {"cells": 160, "cell_range_m": (30, 60)}),
+}
+HELD_OUT_GROUPS: _Groups = {
+    "unseen": (12, ("rofental", "jacksboro", "mauna_kea", "lakes_basin"), {"cells": 96, "tolerance": 0.002}),
+    "large": (1, ("jacksboro",), {"cells": 192, "cell_range_m": (50, 50), "z0_range_m": (0.1, 0.1)}),
+}
+
+
+def orders(groups: _Groups, folder: str, first_seed: int) -> list[campaign.Order]:
+    """In turns across the groups, so that half a campaign already covers them all."""
+    found = []
+    for seed, (group, (count, sources, settings)) in enumerate(groups.items(), first_seed):
+        for index in range(count):
+            source = sources[index % len(sources)]
+            terrain = (source,) if source in (*_SHAPES, "cliffs", "plain") else dem(source)
+            recipe = Recipe(seed, terrain, **{"z0_range_m": _OPEN, "cells": _SIZES[index % 8], **settings})
+            path = TRAINING / folder / f"{group}_{index:02d}_{source}.npz"
+            found.append(((index + 0.5) / count, campaign.Order(recipe, index, path, with_heights=False)))
+    return [order for _, order in sorted(found, key=lambda pair: pair[0])]
+
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+    workers = int(sys.argv[1]) if len(sys.argv) > 1 else None
+    campaign.run([*orders(TRAINING_GROUPS, "cases", 100), *orders(HELD_OUT_GROUPS, "held_out", 200)], workers)

@@ -1,0 +1,34 @@
+"""The real terrain that cases are cut from. None of it is in this repository."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+from ..common.arrays import Array
+from ..simulation.recipes import Dem
+from ..simulation.tile import Cut
+
+TRAINING = Path(__file__).resolve().parent
+SHARED_DATA = Path(os.environ.get("OROWIND_SHARED", TRAINING.parents[1] / "shared")) / "data"
+_ELSEWHERE = {"iceland": "stations/iceland_daily/dem.tif", "lakes_basin": "wind/hrrr_lakes_basin/topo.nc"}
+
+
+@cache
+def dem(name: str) -> Dem:
+    if name == "jacksboro":
+        from matplotlib import cbook
+
+        sample = np.load(str(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)))
+        return Dem(name, sample["elevation"].astype("f4"), (92.5, 74.6))  # 3 arc-seconds at 36.6 N
+    path = SHARED_DATA / _ELSEWHERE.get(name, f"terrain/{name}.tif")
+    with rasterio.open(f'NETCDF:"{path}":dem' if path.suffix == ".nc" else path) as raster:
+        return Dem(name, raster.read(1, masked=True).astype("f4").filled(np.nan), raster.res[::-1])
+
+
+def cut_again(source: str, cut: Cut) -> Array:
+    return cut.corners_m(dem(source).heights_m, dem(source).cell_m)

@@ -12,7 +12,7 @@ from .errors import InputError
 
 WATER_Z0_M = 0.0002
 LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M = 2.0, 300.0
-MOST_DIRECTIONS = 360
+MOST_DIRECTIONS, MOST_HEIGHTS = 360, 24
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 SPEED_UNITS_MS = {"m/s": 1.0, "knots": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704}
 
@@ -41,6 +41,13 @@ def checked_height(height_m: float, what: str = "height") -> float:
     if not LOWEST_HEIGHT_M <= height_m <= HIGHEST_HEIGHT_M:
         raise InputError(f"The {what} of {height_m:g} m is outside the models' range: give one from 2 to 300 m.")
     return float(height_m)
+
+
+def checked_heights(heights_m: Sequence[float]) -> list[float]:
+    """Rising, and each once."""
+    if not 1 <= len(heights_m) <= MOST_HEIGHTS:
+        raise InputError(f"There are {len(heights_m)} heights: give 1 to {MOST_HEIGHTS}.")
+    return sorted({checked_height(height_m) for height_m in heights_m})
 
 
 def sector_directions(sectors: int) -> tuple[float, ...]:

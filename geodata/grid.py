@@ -96,6 +96,10 @@ class Grid:
         """(row, column) spacing on the ground, at the centre."""
         return np.hypot(*self.metres_per_pixel(*self.window.centre))
 
+    @property
+    def latitude_deg(self) -> float:
+        return float(self.to_lonlat(*self.window.centre)[1])
+
     def cropped(self, window: Window) -> Grid:
         x0, y0 = self.to_map(window.top - 0.5, window.left - 0.5)
         transform = (float(x0), *self.transform[1:3], float(y0), *self.transform[4:])

@@ -119,6 +119,12 @@ def _pixels_with_one_north(grid: Grid) -> float:
     return _MOST_TURN_OF_NORTH_DEG / max(turn_per_pixel, 1e-9)
 
 
+def windows_over(grid: Grid, size: int = 8 * BLOCK) -> list[Window]:
+    """Side by side, for work in which cells do not depend on their neighbours."""
+    corners = [(top, left) for top in range(0, grid.shape[0], size) for left in range(0, grid.shape[1], size)]
+    return [Window(top, left, top + size, left + size).overlap(grid.window) for top, left in corners]
+
+
 def centres_of(output: Grid, window: Window, grid: Grid) -> Places:
     """The centres of a window of an output grid, in pixels of the terrain's grid, which has the same axes."""
     rows = grid.to_pixels(*output.to_map(np.arange(window.top, window.bottom), 0))[0]

@@ -67,10 +67,13 @@ class Card:
                 progress.warn(sentence)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
     card: Card
-    weights: dict[str, Array] = field(repr=False)
+    weights: dict[str, Array]
+
+    def __repr__(self) -> str:
+        return f"Model({self.label})"
 
     @cached_property
     def digest(self) -> str:

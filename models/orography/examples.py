@@ -14,7 +14,7 @@ from ...common import resample
 from ...common.arrays import Array
 from .features import Features
 from .linear import LinearFlow, wide_response
-from .neural import remove_wide, wide_effect
+from .other_scales import remove_effect, wide_effect
 from .relief import SPEEDUP, Relief
 from .wind_frame import SIZE_STEP, WindFrame
 
@@ -69,7 +69,7 @@ class Example:
         heights_m = known.heights_m.tolist()
         effect = wide_effect(relief, wide_response(relief, heights_m, with_slopes=False), WESTERLY)
         flow = known.flow.astype("f4")
-        remove_wide(flow, effect)
+        remove_effect(flow, effect)
         rows, columns = (_part(size, random) for size in known.ground_m.shape)
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         reach = [range(-MARGIN, -(-size // SIZE_STEP) * SIZE_STEP + MARGIN) for size in shape]

@@ -15,8 +15,9 @@ from ...common.arrays import Array
 from ...common.progress import SILENT, Progress
 from ..networks import has_bfloat16
 from .features import Features
-from .linear import SLOWEST, direction_weights, wide_response
-from .relief import ALONG, CHANNELS, LEFT, LOG_K, SPEEDUP, UP, Relief
+from .linear import wide_response
+from .other_scales import add_effect, bounded, wide_effect
+from .relief import CHANNELS, Relief
 from .wind_frame import Sampler, WindFrame
 
 UPWIND_CELLS, AROUND_CELLS = 48, 32
@@ -49,7 +50,7 @@ class NeuralFlow:
             strips.append(Sampler(torch.from_numpy(np.stack([along, left], -1))[None], turned.shape).cubic(turned))
         flow = torch.cat(strips, 2).view(self._channels, -1, len(rows), len(columns)).numpy()
         if self._wide is not None:
-            add_wide(flow, wide_effect(self._relief, self._wide, direction_deg, self._channels))
+            add_effect(flow, wide_effect(self._relief, self._wide, direction_deg, self._channels))
         return bounded(flow)
 
     @torch.inference_mode()
@@ -100,36 +101,6 @@ def cropped(features: Tensor, scales: Tensor, context: Tensor, window: tuple[sli
     half = (..., slice(rows.start // 2, rows.stop // 2), slice(columns.start // 2, columns.stop // 2))
     parts = (features[..., rows, columns], scales if scales.shape[-1] == 1 else scales[..., rows, columns], context[half])
     return tuple(part.contiguous(memory_format=torch.channels_last) for part in parts)
-
-
-def wide_effect(relief: Relief, response: Array, direction_deg: float, channels: int = CHANNELS) -> Array:
-    """Speed ratio and sideways drift from relief wider than the network sees: the linear model's, held within reason."""
-    along, left = np.einsum("pt,t...->p...", direction_weights(direction_deg), response)
-    effects = [np.expm1(0.5 * np.tanh(along / 0.5)), 0.3 * np.tanh(left / 0.3)]
-    return relief.from_wide(np.stack(effects[: 1 if channels <= LEFT else 2]))
-
-
-def add_wide(flow: Array, effect: Array) -> None:
-    for channel in range(min(len(flow), LOG_K)):
-        flow[channel] += effect[0] * (flow[channel] + (channel <= ALONG))
-    if len(flow) > LEFT:
-        flow[LEFT] += effect[1] * (1 + flow[ALONG])
-
-
-def remove_wide(flow: Array, effect: Array) -> None:
-    """What the network must give for `add_wide` to arrive at `flow`."""
-    flow[LEFT] -= effect[1] * np.nan_to_num(1 + flow[ALONG], nan=1)
-    for channel in range(UP + 1):
-        flow[channel] = (flow[channel] - effect[0] * (channel <= ALONG)) / (1 + effect[0])
-
-
-def bounded(flow: Array) -> Array:
-    """No terrain stops the wind dead or quadruples it, whatever a network makes of a cliff."""
-    speedup = np.maximum(flow[SPEEDUP], np.float32(SLOWEST - 1), out=flow[SPEEDUP])
-    high = speedup > 2
-    speedup[high] = 2 + 0.9 * np.tanh((speedup[high] - 2) / 0.9)
-    np.clip(flow[LOG_K:], -3, 5, out=flow[LOG_K:])
-    return flow
 
 
 def _widened(cells: slice, halo: int) -> slice:

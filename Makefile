@@ -1,0 +1,44 @@
+PYTHON := PYTHONPATH=$(CURDIR)/.venv/plugins QT_QPA_PLATFORM=offscreen PYTHONSAFEPATH=1 .venv/bin/python
+SHIPPED := common geodata jobs models plugin processing_provider simulation
+
+.PHONY: demo test test-ltr setup lint zip install validate bench models cases screenshots
+
+demo: setup
+	$(PYTHON) -m orowind.tools.demo
+
+test: setup
+	.venv/bin/python -m pytest -q $(TESTS)
+
+test-ltr: setup
+	tools/with_qgis_ltr .venv/bin/python -m pytest -q $(TESTS)
+
+setup:
+	@tools/setup
+
+lint: setup
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	cd .venv/plugins && ../bin/mypy --config-file $(CURDIR)/pyproject.toml -p orowind
+	cd .venv/plugins && ../bin/lint-imports --config $(CURDIR)/pyproject.toml --no-cache
+	.venv/bin/bandit --quiet --recursive $(SHIPPED) __init__.py
+
+zip:
+	python3 tools/package.py zip
+
+install:
+	python3 tools/package.py install
+
+validate: setup
+	$(PYTHON) -m orowind.tools.validate $(ONLY)
+
+bench: setup
+	$(PYTHON) -m orowind.tools.bench $(ONLY)
+
+models: setup
+	$(PYTHON) -m orowind.training.bundle $(ONLY)
+
+cases: setup
+	$(PYTHON) -m orowind.training.campaign
+
+screenshots: setup
+	$(PYTHON) -m orowind.tools.screenshots

@@ -1,0 +1,108 @@
+"""Numbers, directions and times as people type them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import datetime, timezone
+from typing import Any
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import InputError
+from ..common.wind import COMPASS
+
+MISSING_MARKS = (-999.0, -9999.0, -999.9, -99.9, -99.0)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+_UNIT_AFTER = re.compile(r"(?<=\d)\s*(°|deg|m)$")
+_DAY_AND_MONTH = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})")
+_ISO = re.compile(
+    r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?:[T ]+(\d\d?)(?::?(\d\d))?(?::?(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?)?"
+    r"\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?",
+    re.IGNORECASE,
+)
+
+
+def number(value: Any) -> float:
+    """NaN for anything that is not one finite number. Of a point and a comma, the later is the decimal mark."""
+    if isinstance(value, str):
+        text = _UNIT_AFTER.sub("", value.strip().strip("'").replace("\u2212", "-"))
+        text = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", text)
+        value = text.replace(".", "").replace(",", ".") if text.rfind(",") > text.rfind(".") else text.replace(",", "")
+    try:
+        found = float(value)
+    except (TypeError, ValueError):
+        return math.nan
+    return found if math.isfinite(found) and found not in MISSING_MARKS else math.nan
+
+
+def numbers(texts: Sequence[str], commas_may_group: bool = False) -> Array:
+    try:
+        found = np.array(texts, float)
+        return np.where(np.isfinite(found) & ~np.isin(found, MISSING_MARKS), found, np.nan)
+    except ValueError:
+        distinct = set(texts)
+    with_commas = [text.strip() for text in distinct if "," in text]
+    if all(map(_GROUPED.fullmatch, with_commas)) and (commas_may_group or any("." in text for text in distinct)):
+        known = {text: number(text.replace(",", "")) for text in distinct}
+    else:
+        known = {text: number(text) for text in distinct}
+    return np.array([known[text] for text in texts], float)
+
+
+def direction(value: Any) -> float:
+    """Degrees from 0 up to 360, from a bearing or a compass name such as NNE. NaN for anything else, such as 999."""
+    if isinstance(value, str):
+        name = re.sub(r"[\s-]", "", value.upper())
+        for word in ("NORTH", "EAST", "SOUTH", "WEST"):
+            name = name.replace(word, word[0])
+        if name in COMPASS:
+            return 22.5 * COMPASS.index(name)
+    degrees = number(value)
+    return degrees % 360 if 0 <= degrees <= 360 else math.nan
+
+
+def directions(texts: Sequence[str]) -> Array:
+    known = {text: direction(text) for text in set(texts)}
+    return np.array([known[text] for text in texts], float)
+
+
+def speed_unit_in(label: str) -> str | None:
+    """The unit that a heading or a file states, as a key of `wind.SPEED_UNITS_MS`."""
+    words = {
+        "knots": r"knots?|kts?|kn",
+        "km/h": r"km ?(/|per)? ?(h|hr|hour)(\W*1)?|kph|kmph",
+        "mph": r"mph|mi/h|miles? per hour|mile/hour",
+        "m/s": r"m ?(/|per|\.)? ?(s|sec)(\W*1)?|mps|met(er|re)s? ?(/|per)? ?second(\W*1)?",
+    }
+    return next((unit for unit, word in words.items() if re.search(rf"(?<![a-z])({word})(?![a-z])", label.lower())), None)
+
+
+def moment(text: str) -> np.datetime64:
+    """An ISO 8601 time, in UTC unless it says otherwise. NaT for anything else."""
+    found = _ISO.fullmatch(text.strip())
+    if not found:
+        return np.datetime64("NaT", "s")
+    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
+    if found[7]:
+        hour = hour % 12 + 12 * (found[7].upper() == "PM")
+    offset_s = int(f"{found[8] or '+'}1") * (3600 * int(found[9] or 0) + 60 * int(found[10] or 0))
+    try:
+        midnight = datetime(year, month, day, tzinfo=timezone.utc).replace(tzinfo=None)
+    except ValueError:
+        return np.datetime64("NaT", "s")
+    return np.datetime64(midnight, "s") + np.timedelta64(3600 * hour + 60 * minute + second - offset_s, "s")
+
+
+def moments(texts: Sequence[str], called: str) -> Array:
+    """Also 31.12.2020, and 31/12/2020 or 12/31/2020 where the column itself shows which comes first."""
+    distinct = {text.strip() for text in texts}
+    dates = [found for text in distinct if (found := _DAY_AND_MONTH.match(text))]
+    day_first = any(found[2] == "." or int(found[1]) > 12 for found in dates)
+    if dates and day_first == any(int(found[3]) > 12 for found in dates):
+        raise InputError(f"{called} has dates like {dates[0][0]}, where day and month are unclear: write 2020-12-31.")
+    order = r"\4-\3-\1" if day_first else r"\4-\1-\3"
+    known = {text: moment(_DAY_AND_MONTH.sub(order, text)) for text in distinct}
+    return np.array([known[text.strip()] for text in texts], "datetime64[s]")

@@ -1,0 +1,138 @@
+"""Runs a calculation over a terrain of any size, tile by tile, and streams the blended result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..common.arrays import Array
+from ..common.errors import InputError, OutputError
+from ..common.files import PathLike
+from ..common.progress import Progress
+from ..geodata import geotiff
+from ..geodata.frame import Places
+from ..geodata.geotiff import Content, GeoTiff
+from ..geodata.grid import Point, Window
+from ..geodata.raster import Layer
+from ..geodata.terrain import Ground, Terrain
+from ..geodata.tiles import LARGEST_TILE_CELLS, Area, Mosaic, Tile, centres_of, tiles_over, window_served
+
+Calculation = Callable[[Ground, Tile, Places, Progress], Array]
+"""Gives (plane, *places.shape). It must not hold open files, since it may be sent to another process."""
+
+PLANES_AT_ONCE = 24
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Task:
+    calculation: Calculation
+    tile: Tile
+    places: Places
+
+    def __call__(self, ground: Ground, progress: Progress) -> Array | None:
+        """The tile's weighted share of the result, or None where it has no ground at all."""
+        void = np.isnan(ground.raster.nearest(self.places)) & (ground.terrain.elevation is not None)
+        if void.all():
+            return None
+        planes = np.array(self.calculation(ground, self.tile, self.places, progress), "f4", copy=False)
+        by_row, by_column = self.tile.weights(self.places)
+        if min(by_row.min(), by_column.min()) < 1:
+            planes *= by_row * by_column if self.places.paired else np.outer(by_row, by_column)
+        planes[:, void] = np.nan
+        return planes
+
+
+class Mapper(ExitStack):
+    """The terrain, the output grid and the files of one job. If the job fails, none of the files appears."""
+
+    def __init__(
+        self,
+        terrain: Terrain,
+        area: Area,
+        progress: Progress,
+        scheduler: str | None = None,
+        tile_cells: int = LARGEST_TILE_CELLS,
+    ) -> None:
+        super().__init__()
+        self.progress = progress.without_repeats()
+        self.ground = Ground(terrain, self.progress)
+        self.grid = area.grid_on(self.ground.grid, self.ground.raster.called)
+        self._tiles = tiles_over(self.ground.grid, self.grid, tile_cells)
+        self._files: list[GeoTiff] = []
+        layers = (terrain.elevation, terrain.roughness)
+        self._taken: list[PathLike] = [Layer.of(layer).path for layer in layers if layer is not None]
+        self._cluster = None
+        if scheduler:
+            from .cluster import Cluster
+
+            self._cluster = self.enter_context(Cluster(scheduler, terrain))
+
+    def claim(self, path: PathLike) -> None:
+        refuse_overwriting(path, *self._taken)
+        self._taken.append(path)
+
+    def raster(self, path: PathLike | None, content: Content, provenance: Mapping[str, Any]) -> GeoTiff | None:
+        if path is None:
+            return None
+        self.claim(path)
+        provenance = {**provenance, **self.ground.terrain.provenance()}
+        self._files.append(self.enter_context(geotiff.writing(path, self.grid, content, provenance)))
+        return self._files[-1]
+
+    def blocks(self, calculation: Calculation, planes: int, progress: Progress) -> Iterator[tuple[Window, Array]]:
+        """Finished parts of the output grid, with NaN where the terrain has no value."""
+        served = [(tile, window) for tile in self._tiles if not (window := window_served(tile, self.grid)).is_empty]
+        tasks = [Task(calculation, tile, centres_of(self.grid, window, self.ground.grid)) for tile, window in served]
+        mosaic = Mosaic(self.grid, [window for _, window in served])
+        results = self._run_here(tasks, progress) if self._cluster is None else self._cluster.run(tasks, progress)
+        for (_, window), result in zip(served, results):
+            for block in mosaic.add(window, np.full((planes, *window.shape), np.nan, "f4") if result is None else result):
+                progress.check()
+                yield block
+            for file in self._files:
+                file.flush()
+        progress.report(1.0)
+
+    def at(self, calculation: Calculation, planes: int, places: Places, progress: Progress) -> Array:
+        """The values that a map would have at these paired places, on (plane, place)."""
+        total = np.zeros((planes, *places.shape), "f4")
+        served = [(tile, inside) for tile in self._tiles if (inside := np.multiply(*tile.weights(places)) > 0).any()]
+        for (tile, inside), part in progress.each(served):
+            result = Task(calculation, tile, Places(places.rows[inside], places.columns[inside], True))(self.ground, part)
+            total[:, inside] += np.nan if result is None else result
+        return total
+
+    def cell_of(self, point: Point, what: str) -> Places:
+        """The centre of the terrain's cell that holds the point, so that a map agrees with the point exactly."""
+        grid, called = self.ground.grid, self.ground.raster.called
+        row, column = grid.to_pixels([point.x], [point.y], point.crs)
+        place = Places(np.floor(row + 0.5), np.floor(column + 0.5), paired=True)
+        if not grid.holds(place.rows, place.columns).all():
+            raise InputError(
+                f"{called} ({grid.describe_extent()}) does not cover the {what} at {point.x:g}, {point.y:g}: "
+                "check the point's coordinates and CRS."
+            )
+        if np.isnan(self.ground.raster.nearest(place)).any():
+            raise InputError(f"{called} has no value at the {what}: fill the void or move the point.")
+        return place
+
+    def _run_here(self, tasks: Sequence[Task], progress: Progress) -> Iterator[Array | None]:
+        for task, part in progress.each(tasks):
+            yield task(self.ground, part)
+
+
+def refuse_overwriting(output: PathLike, *others: PathLike) -> None:
+    if any(Path(output).resolve() == Path(other).resolve() for other in others):
+        raise OutputError(f"The output '{output}' is also an input or another output: give it a name of its own.")
+
+
+def in_chunks(items: Sequence[Item], planes_each: int) -> list[tuple[int, Sequence[Item]]]:
+    """Runs of items, each with the index of its first, that are small enough to be held in memory for a tile."""
+    size = max(1, PLANES_AT_ONCE // planes_each)
+    return [(first, items[first : first + size]) for first in range(0, len(items), size)]

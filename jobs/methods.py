@@ -1,0 +1,34 @@
+"""The choice that every predicting job offers."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+from ..common.dependencies import require
+from ..common.files import PathLike
+from ..models import model_file, networks
+from ..models.model_file import Model
+
+
+class Method(IntEnum):
+    NETWORK = 0
+    PHYSICAL = 1
+
+
+def model_for(kind: str, method: int, path: PathLike | None) -> Model | None:
+    """None for the physical method. Whatever is wrong with Torch or the file shows here, before the work begins."""
+    if Method(method) is Method.PHYSICAL:
+        return None
+    model = model_file.load(path, kind)
+    require("torch")
+    networks.for_prediction(model)
+    return model
+
+
+def optional_model(kind: str, path: PathLike | None) -> Model | None:
+    """For a part of a job in which the physical model is the default."""
+    return model_for(kind, Method.NETWORK, path) if path else None
+
+
+def label_of(model: Model | None, physical: str) -> str:
+    return physical if model is None else model.label

@@ -1,0 +1,1 @@
+"""Self-contained HTML reports. All text from users is escaped."""

@@ -1,0 +1,64 @@
+"""The parts of a page. `Html` is markup; any other value is text, and is escaped wherever it is put."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+from ...common.version import version
+
+_STYLE = """
+body {font: 15px/1.45 system-ui, sans-serif; color: #1c2229; background: #fff; max-width: 62em; margin: 2em auto; padding: 0 1em}
+h1 {font-size: 1.6em} h2 {font-size: 1.2em; margin-top: 1.8em}
+table {border-collapse: collapse; margin: .6em 0} th {text-align: left; border-bottom: 2px solid #98a2ad}
+th, td {padding: .2em 1.2em .2em 0} td {border-bottom: 1px solid #e1e5e9; font-variant-numeric: tabular-nums}
+figure {display: inline-block; vertical-align: top; margin: .5em 1em .5em 0} figcaption {font-weight: 600}
+svg text {font-size: 11px; fill: #3c4650} footer {color: #66717c; margin-top: 2.5em}
+.good, .bad {padding: .6em 1em; border-left: 5px solid #2f8f5b; background: #eef7f1}
+.bad {border-color: #c63a33; background: #fbeeed}
+"""
+
+
+class Html(str):
+    __slots__ = ()
+
+
+def escaped(value: object) -> str:
+    if isinstance(value, Html):
+        return value
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return html.escape(str(value))
+
+
+def element(tag: str, *content: object, css: str = "") -> Html:
+    return Html(f"<{tag}{f' class={css}' if css else ''}>{''.join(map(escaped, content))}</{tag}>")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
+    head = [element("tr", *(element("th", heading) for heading in headings))] if headings else []
+    return element("table", *head, *(element("tr", *(element("td", cell) for cell in row)) for row in rows))
+
+
+def facts(values: Mapping[str, object]) -> Html:
+    """Keys such as `mast_height_m` become 'Mast height (m)'."""
+    units = {"_m": " (m)", "_s": " (s)", "_kgm3": " (kg/m³)"}
+
+    def worded(key: str) -> str:
+        suffix = next((suffix for suffix in units if key.endswith(suffix)), "")
+        return key.removesuffix(suffix).replace("_", " ").capitalize() + units.get(suffix, "")
+
+    return table([], [(worded(key), value) for key, value in values.items() if value is not None and key != "job"])
+
+
+def figure(caption: str, drawing: Html) -> Html:
+    return element("figure", element("figcaption", caption), drawing)
+
+
+def document(title: str, *parts: Html) -> str:
+    head = f'<meta charset="utf-8">{element("title", title)}<style>{_STYLE}</style>'
+    body = "\n".join([element("h1", title), *parts, element("footer", f"Orowind {version()}")])
+    return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n<body>\n{body}\n</body></html>\n'

@@ -1,0 +1,1 @@
+"""How changes in surface roughness change the wind."""

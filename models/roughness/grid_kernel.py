@@ -1,0 +1,42 @@
+"""Sheehan's Grid-Kernel network for roughness: a pattern of points around each cell, into a stack of dense layers.
+
+The thesis used squares of 1.2 and 3.2 km and needed WAsP's own meso-roughness as an input. Here the pattern is the
+upwind rings of `fetch`, so the network sees only the map. It weights the changes between neighbouring rings, which
+makes uniform ground exactly 0.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ...common.arrays import Array
+from ..perceptron import perceptron
+from .fetch import RINGS
+
+_CELLS_AT_ONCE = 8192
+
+
+class GridKernelRoughness(nn.Module):
+    def __init__(self, width: int = 50, depth: int = 6) -> None:
+        super().__init__()
+        self.layers = perceptron(RINGS + 2, width, depth)
+        self.weights = nn.Linear(width, RINGS - 1)
+        nn.init.zeros_(self.weights.weight)
+        nn.init.zeros_(self.weights.bias)
+
+    def forward(self, rings: Tensor, heights_m: Tensor) -> Tensor:
+        """Speedup as a fraction, from (sample, ring) log z0."""
+        log_height = heights_m.log()[:, None] - 3.5
+        inputs = torch.cat([(rings + 3) / 4, 2 * log_height, log_height**2], 1)
+        return torch.expm1(0.05 * (self.weights(self.layers(inputs)) * rings.diff(dim=1)).sum(1))
+
+
+@torch.inference_mode()
+def speedup(network: nn.Module, rings: Array, height_m: Array | float) -> Array:
+    """As `boundary_layers.speedup`."""
+    flat = torch.from_numpy(rings.reshape(len(rings), -1))
+    heights_m = torch.from_numpy(np.broadcast_to(height_m, rings.shape[1:]).astype("f4").ravel())
+    parts = zip(flat.split(_CELLS_AT_ONCE, 1), heights_m.split(_CELLS_AT_ONCE))
+    return torch.cat([network(cells.T.contiguous(), heights) for cells, heights in parts]).numpy().reshape(rings.shape[1:])

@@ -1,0 +1,1 @@
+"""The QGIS shell: menu, toolbar and dock."""

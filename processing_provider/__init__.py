@@ -1,0 +1,1 @@
+"""The Processing provider: the jobs, as QGIS algorithms."""

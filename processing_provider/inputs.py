@@ -1,0 +1,189 @@
+"""An algorithm's parameter values, as the jobs want them."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterDefinition,
+    QgsProcessingUtils,
+    QgsRasterLayer,
+)
+
+from ..common.errors import InputError
+from ..common.progress import Progress
+from . import library
+from .layers import RasterInput, wkt_of
+from .parameters import ELEVATION_UNITS
+from .styles import Style, deliver
+
+if TYPE_CHECKING:
+    from ..geodata.grid import Point
+    from ..geodata.raster import Layer
+    from ..geodata.terrain import Terrain
+    from ..geodata.tiles import Area
+
+
+def is_read_by_orowind(parameter: QgsProcessingParameterDefinition, value: Any) -> bool:
+    """Files that QGIS may fail to load, but that Orowind reads or has a better message for."""
+    return parameter.type() in ("raster", "vector") and isinstance(value, str) and bool(value)
+
+
+class Inputs:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        layers: dict[str, Any],
+        progress: Progress,
+    ) -> None:
+        self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
+        self.results: dict[str, Any] = {}
+        self._progress = progress
+
+    @staticmethod
+    def read_layers(algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext) -> dict[str, Any]:
+        from .table_input import TableInput
+
+        layers: dict[str, Any] = {}
+        for parameter in algorithm.parameterDefinitions():
+            name = parameter.name()
+            if parameter.type() == "raster" and (layer := algorithm.parameterAsRasterLayer(values, name, context)):
+                layers[name] = RasterInput.of(layer)
+            elif parameter.type() == "multilayer":
+                listed = algorithm.parameterAsLayerList(values, name, context)
+                layers[name] = [RasterInput.of(layer) for layer in listed if isinstance(layer, QgsRasterLayer)]
+            elif parameter.type() == "vector":
+                layers[name] = TableInput.of(algorithm, values, name, context)
+        return layers
+
+    def has(self, name: str) -> bool:
+        value = self.values.get(name)
+        is_null = value is None or (type(value).__name__ == "QVariant" and value.isNull())
+        return not is_null and not (isinstance(value, (str, list)) and not value)
+
+    def number(self, name: str) -> float:
+        if not self.has(name):
+            return float(self.algorithm.parameterDefinition(name).defaultValue())
+        if isinstance(self.values[name], str):  # QGIS would silently take the default for "0,1"
+            numbers = self.numbers(name)
+            if len(numbers) != 1:
+                raise InputError(f"{name} is '{self.values[name]}', which is not one number: use a decimal point.")
+            return numbers[0]
+        return float(self.algorithm.parameterAsDouble(self.values, name, self.context))
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.has(name) else None
+
+    def integer(self, name: str) -> int:
+        return round(self.number(name))
+
+    def optional_integer(self, name: str) -> int | None:
+        return self.integer(name) if self.has(name) else None
+
+    def choice(self, name: str) -> int:
+        return int(self.algorithm.parameterAsEnum(self.values, name, self.context)) if self.has(name) else 0
+
+    def switch(self, name: str) -> bool:
+        return bool(self.algorithm.parameterAsBoolean(self.values, name, self.context))
+
+    def text(self, name: str) -> str | None:
+        return self.algorithm.parameterAsString(self.values, name, self.context).strip() or None
+
+    def numbers(self, name: str) -> list[float]:
+        """A list such as `210,240.5`, or `210; 240,5` where the comma is the decimal mark."""
+        value = self.values.get(name)
+        text = ",".join(map(str, value)) if isinstance(value, (list, tuple)) else self.text(name) or ""
+        try:
+            return [float(item) for item in re.split(r"[,;\s°]+", text.replace(",", ".") if ";" in text else text) if item]
+        except ValueError:
+            raise InputError(f"{name} is '{text}', which is no list of numbers: write it like 210,240.5.") from None
+
+    def directions(self) -> list[float]:
+        from ..common.wind import sector_directions
+
+        return self.numbers("DIRECTIONS") or list(sector_directions(self.integer("SECTORS")))
+
+    def file(self, name: str) -> str | None:
+        return self.algorithm.parameterAsFile(self.values, name, self.context) or None
+
+    def model(self, kind: str, name: str = "MODEL") -> str | None:
+        """The file that was given, else the default that the user chose in the dock, else None for the bundled one."""
+        if path := self.file(name):
+            return path
+        if default := library.default_model(kind):
+            self._progress.info(f"The default {kind} model of this profile is '{default.name}'.")
+        return str(default) if default else None
+
+    def layer(self, name: str) -> Layer | None:
+        from ..geodata.raster import Layer
+
+        if name in self.layers:
+            return self.layers[name].as_layer()
+        return Layer(str(self.values[name])) if self.has(name) else None
+
+    def terrain(self) -> Terrain:
+        from ..geodata.terrain import Terrain
+
+        unit = list(ELEVATION_UNITS.values())[self.choice("ELEVATION_UNIT")]
+        layers = (self.layer("ELEVATION"), self.layer("ROUGHNESS"))
+        z0_m = self.number("Z0") if self.has("Z0") else Terrain.z0_m
+        return Terrain(*layers, z0_m, unit, self.optional_number("SEA_LEVEL"))
+
+    def crs(self, name: str = "ELEVATION") -> QgsCoordinateReferenceSystem:
+        return self.layers[name].crs if name in self.layers else QgsCoordinateReferenceSystem()
+
+    def area(self, on: str = "ELEVATION") -> Area:
+        from ..geodata.tiles import Area
+
+        extent = None
+        if self.has("EXTENT"):
+            box = self.algorithm.parameterAsExtent(self.values, "EXTENT", self.context, self.crs(on))
+            extent = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
+        return Area(extent, self.optional_number("CELL_SIZE"))
+
+    def point(self, name: str) -> Point | None:
+        from ..geodata.grid import Point
+
+        if not self.has(name):
+            return None
+        point = self.algorithm.parameterAsPoint(self.values, name, self.context, self.crs())
+        return Point(point.x(), point.y(), wkt_of(self.crs()))
+
+    def output(self, name: str, title: str, style: Style) -> str | None:
+        """Where a raster goes, if it is wanted."""
+        path = self.algorithm.parameterAsOutputLayer(self._with_main_output(), name, self.context)
+        if not path:
+            return None
+        self.results[name] = path
+        deliver(self.context, path, title, style)
+        return path
+
+    def main_output(self, title: str, style: Style) -> str:
+        return str(self.output("OUTPUT", title, style))
+
+    def file_output(self, name: str) -> str | None:
+        path = self.algorithm.parameterAsFileOutput(self._with_main_output(), name, self.context)
+        if path:
+            self.results[name] = path
+        return path or None
+
+    def load_mesh(self, path: str, title: str, style: Style) -> None:
+        """Files are not loaded by themselves, so a mesh follows the main output onto the canvas."""
+        if self.context.willLoadLayerOnCompletion(self.results["OUTPUT"]):
+            project = self.context.layerToLoadOnCompletionDetails(self.results["OUTPUT"]).project
+            details = QgsProcessingContext.LayerDetails(title, project, "OUTPUT_FIELD", QgsProcessingUtils.LayerHint.Mesh)
+            self.context.addLayerToLoadOnCompletion(path, details)
+            deliver(self.context, path, title, style)
+
+    def title_of(self, name: str) -> str:
+        return self.layers[name].name if name in self.layers else Path(str(self.values.get(name))).stem
+
+    def _with_main_output(self) -> dict[str, Any]:
+        return self.values if self.has("OUTPUT") else {**self.values, "OUTPUT": "TEMPORARY_OUTPUT"}

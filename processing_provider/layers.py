@@ -1,0 +1,66 @@
+"""QGIS's layers as things that a background thread may read."""
+
+from __future__ import annotations
+
+import uuid
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingUtils,
+    QgsProviderRegistry,
+    QgsRasterFileWriter,
+    QgsRasterLayer,
+    QgsRasterPipe,
+)
+
+from ..common.errors import InputError
+
+if TYPE_CHECKING:
+    from ..geodata.raster import Layer
+
+
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL) if crs.isValid() else None
+
+
+def file_of(layer: Any) -> str:
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or ""
+
+
+@dataclass(frozen=True)
+class RasterInput:
+    name: str
+    source: str
+    crs: QgsCoordinateReferenceSystem
+    crs_is_overridden: bool
+    void_ranges: tuple[tuple[float, float], ...]
+    provider: Any
+    """A copy of the provider, for layers that GDAL cannot open by name."""
+
+    @classmethod
+    def of(cls, layer: QgsRasterLayer) -> RasterInput:
+        provider = layer.dataProvider()
+        voids = tuple((each.min(), each.max()) for each in provider.userNoDataValues(1))
+        copy = None if layer.providerType() == "gdal" else provider.clone()
+        return cls(layer.name(), layer.source().split("|")[0], layer.crs(), layer.crs() != provider.crs(), voids, copy)
+
+    def as_layer(self) -> Layer:
+        from ..geodata.raster import Layer
+
+        path = self.source if self.provider is None else self._copied_to_a_file()
+        return Layer(path, self.name, wkt_of(self.crs) if self.crs_is_overridden else None, 1, self.void_ranges)
+
+    def _copied_to_a_file(self) -> str:
+        provider, pipe = self.provider, QgsRasterPipe()
+        if not provider.xSize() or provider.name() == "wms":
+            raise InputError(
+                f"The layer '{self.name}' is a picture service with no grid of values: "
+                "export the data to a GeoTIFF, or use a coverage (WCS)."
+            )
+        path = QgsProcessingUtils.generateTempFilename(f"{uuid.uuid4().hex}.tif")
+        pipe.set(provider.clone())
+        if QgsRasterFileWriter(path).writeRaster(pipe, provider.xSize(), provider.ySize(), provider.extent(), provider.crs()):
+            raise InputError(f"The layer '{self.name}' could not be fetched: export it to a GeoTIFF and use that.")
+        return path

@@ -1,0 +1,160 @@
+"""The parameters that algorithms share, and short ways to declare the rest.
+
+Whatever has a default is also optional: otherwise qgis_process 3.22 demands it on the command line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+Parameter = QgsProcessingParameterDefinition
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+ELEVATION_UNITS = {"From the file (metres if it is silent)": None, "Metres": "metres", "Feet": "feet"}
+SPEED_UNITS = ("m/s", "knots", "km/h", "mph")
+
+
+def advanced(parameter: Parameter) -> Parameter:
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return parameter
+
+
+def explained(parameter: Parameter, explanation: str) -> Parameter:
+    parameter.setHelp(explanation)
+    return parameter
+
+
+def number(name: str, label: str, default: float | None = None, required: bool = False) -> Parameter:
+    return QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Double, default, not required)
+
+
+def integer(name: str, label: str, default: int | None = None) -> Parameter:
+    return QgsProcessingParameterNumber(name, label, QgsProcessingParameterNumber.Type.Integer, default, True)
+
+
+def choice(name: str, label: str, options: Sequence[str]) -> Parameter:
+    return QgsProcessingParameterEnum(name, label, list(options), defaultValue=0, optional=True)
+
+
+def switch(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterBoolean(name, label, False, True)
+
+
+def text(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterString(name, label, optional=True)
+
+
+def file(name: str, label: str, kinds: str = "", required: bool = False) -> Parameter:
+    return QgsProcessingParameterFile(name, label, optional=not required, fileFilter=f"{kinds}All files (*.*)")
+
+
+def folder(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder, optional=True)
+
+
+def raster(name: str, label: str, required: bool = False) -> Parameter:
+    return QgsProcessingParameterRasterLayer(name, label, optional=not required)
+
+
+def points(name: str, label: str, required: bool = True) -> Parameter:
+    return QgsProcessingParameterFeatureSource(name, label, [POINTS], optional=not required)
+
+
+def field(name: str, label: str, of: str, default: str | None = None) -> Parameter:
+    return QgsProcessingParameterField(name, label, default, of, optional=True)
+
+
+def raster_output(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterRasterDestination(name, label, None, name != "OUTPUT", name == "OUTPUT")
+
+
+def points_output(name: str, label: str) -> Parameter:
+    return QgsProcessingParameterFeatureSink(name, label, POINTS, None, name != "OUTPUT", name == "OUTPUT")
+
+
+def file_output(name: str, label: str, kinds: str, by_default: bool = False) -> Parameter:
+    return QgsProcessingParameterFileDestination(name, label, kinds, None, name != "OUTPUT", by_default or name == "OUTPUT")
+
+
+def report_output(by_default: bool = False) -> Parameter:
+    return file_output("OUTPUT_REPORT", "Report", "HTML files (*.html)", by_default)
+
+
+def terrain(elevation_required: bool = True) -> Iterator[Parameter]:
+    yield explained(raster("ELEVATION", "Elevation", elevation_required), "A DEM in any CRS.")
+    yield from roughness(required=False)
+    yield from reading_of_heights()
+
+
+def reading_of_heights() -> Iterator[Parameter]:
+    yield advanced(choice("ELEVATION_UNIT", "Elevation unit", list(ELEVATION_UNITS)))
+    yield advanced(
+        explained(
+            number("SEA_LEVEL", "Sea level (m)"),
+            "Ground at or below this height is water at this height. Without it, negative heights are land.",
+        )
+    )
+
+
+def roughness(required: bool) -> Iterator[Parameter]:
+    yield explained(
+        raster("ROUGHNESS", "Roughness length map (m)", required), "On any grid; 0 means water. Not land-cover classes."
+    )
+    yield explained(
+        number("Z0", "Roughness length elsewhere (m)", 0.03), "Water 0, grass 0.03, crops 0.1, forest or town 1."
+    )
+
+
+def height(default: float) -> Parameter:
+    return explained(number("HEIGHT", "Height above ground (m)", default), "From 2 to 300 m.")
+
+
+def directions() -> Iterator[Parameter]:
+    yield explained(
+        text("DIRECTIONS", "Wind directions (such as 210,240.5)"),
+        "Where the wind comes from, in degrees clockwise from true north.",
+    )
+    yield integer("SECTORS", "Otherwise, number of sectors", 12)
+
+
+def method(physical: str) -> Iterator[Parameter]:
+    yield choice("METHOD", "Method", ["Neural network", physical])
+    yield model("MODEL", "Model (by default the bundled one)")
+
+
+def model(name: str, label: str) -> Parameter:
+    return advanced(file(name, label, "Orowind models (*.owm);;"))
+
+
+def area(cell_size_label: str = "Output cell size (m)") -> Iterator[Parameter]:
+    yield advanced(
+        explained(QgsProcessingParameterExtent("EXTENT", "Extent", optional=True), "Terrain outside it still counts.")
+    )
+    yield advanced(number("CELL_SIZE", cell_size_label))
+
+
+def scheduler() -> Parameter:
+    return advanced(text("SCHEDULER", "Dask scheduler address (such as tcp://host:8786)"))
+
+
+def field_outputs() -> Iterator[Parameter]:
+    yield raster_output("OUTPUT", "Wind speed")
+    yield raster_output("OUTPUT_DIRECTION", "Wind direction")
+    yield QgsProcessingParameterFeatureSink("OUTPUT_ARROWS", "Arrows", POINTS, None, True, True)
+    yield file_output("OUTPUT_FIELD", "3D wind field", "NetCDF files (*.nc)")

@@ -1,16 +1,13 @@
 PYTHON := PYTHONPATH=$(CURDIR)/.venv/plugins QT_QPA_PLATFORM=offscreen PYTHONSAFEPATH=1 .venv/bin/python
 SHIPPED := common geodata jobs models plugin processing_provider simulation
 
-.PHONY: demo test test-ltr setup lint zip install validate bench models cases screenshots
+.PHONY: demo test setup lint zip install validate bench models cases
 
 demo: setup
 	$(PYTHON) -m orowind.tools.demo
 
 test: setup
 	.venv/bin/python -m pytest -q $(TESTS)
-
-test-ltr: setup
-	tools/with_qgis_ltr .venv/bin/python -m pytest -q $(TESTS)
 
 setup:
 	@tools/setup
@@ -32,13 +29,10 @@ validate: setup
 	$(PYTHON) -m orowind.tools.validate $(ONLY)
 
 bench: setup
-	$(PYTHON) -m orowind.tools.bench $(ONLY)
+	$(PYTHON) -m orowind.tools.bench
 
 models: setup
 	$(PYTHON) -m orowind.training.bundle $(ONLY)
 
 cases: setup
 	$(PYTHON) -m orowind.training.campaign
-
-screenshots: setup
-	$(PYTHON) -m orowind.tools.screenshots

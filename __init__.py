@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 
-def classFactory(iface: Any) -> Any:  # noqa: N802 - QGIS fixes the name
+def classFactory(iface: Any) -> Any:
     from .plugin.shell import OrowindPlugin  # here, so that the package imports without QGIS
 
     return OrowindPlugin(iface)

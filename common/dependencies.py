@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import sys
 from types import ModuleType
 
@@ -11,17 +10,8 @@ from .errors import MissingDependencyError
 
 _PURPOSE = {
     "torch": ("PyTorch", "the networks (the physical method, METHOD 1, works without it)"),
-    "optuna": ("Optuna", "the hyperparameter search"),
     "distributed": ("Dask distributed", "a SCHEDULER"),
 }
-
-
-def is_installed(package: str) -> bool:
-    """Without importing it, which for Torch takes seconds."""
-    try:
-        return importlib.util.find_spec(package) is not None
-    except (ImportError, ValueError):
-        return False
 
 
 def require(package: str) -> ModuleType:
@@ -41,4 +31,4 @@ def remedy(package: str, platform: str = sys.platform) -> str:
         "win32": "add python3-torch in the OSGeo4W installer",
         "darwin": "run '/Applications/QGIS.app/Contents/MacOS/bin/python3 -m pip install torch'",
     }.get(platform, "install your distribution's python3-torch, or the CPU build named at pytorch.org")
-    return f"choose Plugins > Orowind > Install PyTorch, or {by_hand}, and restart QGIS"
+    return f"{by_hand}, and restart QGIS"

@@ -58,7 +58,9 @@ def writing(path: PathLike, grid: Grid, content: Content, provenance: Mapping[st
         sidecar = Path(f"{scratch}.aux.xml")  # where GDAL keeps a CRS that GeoTIFF has no keys for
         with failing_as(failure):
             driver, (rows, columns) = gdal.GetDriverByName("GTiff"), grid.shape
-            file = GeoTiff(driver.Create(str(scratch), columns, rows, len(content.bands), gdal.GDT_Float32, _OPTIONS), failure)
+            file = GeoTiff(
+                driver.Create(str(scratch), columns, rows, len(content.bands), gdal.GDT_Float32, _OPTIONS), failure
+            )
             _describe(file.dataset, grid, content, provenance)
         try:
             yield file

@@ -59,7 +59,9 @@ def writing(
                 file.handles.clear()
 
 
-def _create(path: str, grid: Grid, times: Array, heights_m: Sequence[float], provenance: Mapping[str, object]) -> list[Any]:
+def _create(
+    path: str, grid: Grid, times: Array, heights_m: Sequence[float], provenance: Mapping[str, object]
+) -> list[Any]:
     dataset = gdal.GetDriverByName("netCDF").CreateMultiDimensional(path, [], ["CONVENTIONS=CF-1.8"])
     root, reference = dataset.GetRootGroup(), spatial_reference(grid.crs)
     _label(root, source=f"Orowind {version()}", orowind_parameters=json.dumps(dict(provenance), default=str))
@@ -80,13 +82,19 @@ def _create(path: str, grid: Grid, times: Array, heights_m: Sequence[float], pro
         extra = {"T": {"calendar": "standard"}, "Z": {"positive": "up"}}.get(axis, {})
         _label(variable, standard_name=standard_name, units=units, axis=axis, **extra)
         variable.WriteArray(values)
-    options = ["COMPRESS=DEFLATE", "ZLEVEL=1", "BLOCKSIZE=1,1," + ",".join(str(min(BLOCK, size)) for size in grid.shape)]
+    options = [
+        "COMPRESS=DEFLATE",
+        "ZLEVEL=1",
+        "BLOCKSIZE=1,1," + ",".join(str(min(BLOCK, size)) for size in grid.shape),
+    ]
     components = []
     for name, (standard_name, long_name) in _COMPONENTS.items():
         components.append(root.CreateMDArray(name, dimensions, gdal.ExtendedDataType.Create(gdal.GDT_Float32), options))
         components[-1].SetNoDataValueDouble(_FILL)
         components[-1].SetSpatialRef(reference)
-        _label(components[-1], standard_name=standard_name, long_name=long_name, units="m s-1", cell_methods="area: point")
+        _label(
+            components[-1], standard_name=standard_name, long_name=long_name, units="m s-1", cell_methods="area: point"
+        )
     return [*components, dataset]
 
 

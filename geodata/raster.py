@@ -118,7 +118,9 @@ class Raster:
             for along, size in zip((places.rows, places.columns), self.grid.shape)
         )
         if places.paired:
-            return np.array([self.read(Window(r, c, r + 1, c + 1))[0, 0] for r, c in zip(rows.tolist(), columns.tolist())])
+            return np.array(
+                [self.read(Window(r, c, r + 1, c + 1))[0, 0] for r, c in zip(rows.tolist(), columns.tolist())]
+            )
         left, right = int(columns.min()), int(columns.max()) + 1
         values = np.empty(places.shape, "f4")
         strip_of_row = rows // max(1, _SURVEY_CELLS // (right - left))

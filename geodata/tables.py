@@ -95,8 +95,13 @@ def read(path: PathLike) -> Table:
     at = max(range(first), key=lambda at: (_filled(rows[at]), not _is_units(rows[at]), at))
     headings = [" ".join(heading.split()) for heading in rows[at]]
     for units in filter(_is_units, rows[at + 1 : first]):
-        headings = [f"{heading} ({unit.strip(' ()[]')})" if unit.strip() else heading for heading, unit in zip(headings, units)]
-    if delimiter == "," and sum(any(row[len(headings) :]) for row in rows[first : first + 50]) > len(rows[first : first + 50]) / 2:
+        headings = [
+            f"{heading} ({unit.strip(' ()[]')})" if unit.strip() else heading for heading, unit in zip(headings, units)
+        ]
+    if (
+        delimiter == ","
+        and sum(any(row[len(headings) :]) for row in rows[first : first + 50]) > len(rows[first : first + 50]) / 2
+    ):
         raise InputError(f"{called} has more values than headings, as from decimal commas: save it with semicolons.")
     return Table(name, headings, rows[first:], delimiter == ",")
 
@@ -123,7 +128,9 @@ def _filled(row: Sequence[str]) -> int:
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    return any(values.speed_unit_in(cell) and len(cell.strip()) <= 8 for cell in row) and not any("(" in cell[1:] for cell in row)
+    return any(values.speed_unit_in(cell) and len(cell.strip()) <= 8 for cell in row) and not any(
+        "(" in cell[1:] for cell in row
+    )
 
 
 def _is_data(row: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
@@ -134,14 +141,21 @@ def _is_data(row: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _first_sheet(path: PathLike, called: str) -> list[list[str]]:
-    options = {f"OGR_{kind}_{key}": value for kind in ("XLSX", "ODS") for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))}
+    options = {
+        f"OGR_{kind}_{key}": value
+        for kind in ("XLSX", "ODS")
+        for key, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
+    }
     try:
         for key, value in options.items():
             gdal.SetThreadLocalConfigOption(key, value)
         workbook = open_dataset(str(path), gdal.OF_VECTOR)
         if workbook is None or not workbook.GetLayerCount():
             raise InputError(f"{called} cannot be opened as a workbook: save it again, or as CSV.")
-        sheet = max((workbook.GetLayer(at) for at in range(workbook.GetLayerCount())), key=lambda each: each.GetFeatureCount() > 1)
+        sheet = max(
+            (workbook.GetLayer(at) for at in range(workbook.GetLayerCount())),
+            key=lambda each: each.GetFeatureCount() > 1,
+        )
         return [[row.GetFieldAsString(at) for at in range(row.GetFieldCount())] for row in sheet]
     finally:
         for key in options:

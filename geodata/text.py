@@ -18,7 +18,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LOOKALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": "", "\r\r\n": "\n", "\r\n": "\n", "\r": "\n"}
+_LOOKALIKES = {
+    "\u2212": "-",
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\ufeff": "",
+    "\u200b": "",
+    "\x1a": "",
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+}
 
 
 def read_text(path: PathLike, called: str) -> str:

@@ -84,7 +84,9 @@ class Tile:
             return np.clip(np.minimum(rising, falling), 0, 1).astype("f4")
 
         window, (rows, columns) = self.window, self.grid.shape
-        return along(places.rows, window.top, window.bottom, rows), along(places.columns, window.left, window.right, columns)
+        return along(places.rows, window.top, window.bottom, rows), along(
+            places.columns, window.left, window.right, columns
+        )
 
 
 def tiles_over(grid: Grid, output: Grid | None = None, largest_cells: int = LARGEST_TILE_CELLS) -> list[Tile]:
@@ -92,7 +94,9 @@ def tiles_over(grid: Grid, output: Grid | None = None, largest_cells: int = LARG
     finest_m = np.minimum(grid.cell_size_m, (output or grid).cell_size_m)
     cell_m = pixels_per_cell * np.sqrt(grid.cell_size_m.prod())
     most_pixels = largest_cells * np.minimum(finest_m, cell_m) / grid.cell_size_m
-    most_pixels = np.minimum(most_pixels, np.maximum(_pixels_with_one_north(grid), _SMALLEST_TILE_CELLS * pixels_per_cell))
+    most_pixels = np.minimum(
+        most_pixels, np.maximum(_pixels_with_one_north(grid), _SMALLEST_TILE_CELLS * pixels_per_cell)
+    )
     most_cells = np.maximum(most_pixels // pixels_per_cell, 4)
     feather = int(np.clip(most_cells.min() // 8, 1, _FEATHER_CELLS)) * pixels_per_cell
 

@@ -1,28 +1,20 @@
-"""Numbers, directions and times as people type them."""
+"""Numbers, directions and units as people type them."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import InputError
 from ..common.wind import COMPASS
 
 MISSING_MARKS = (-999.0, -9999.0, -999.9, -99.9, -99.0)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 _UNIT_AFTER = re.compile(r"(?<=\d)\s*(°|deg|m)$")
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4})")
-_ISO = re.compile(
-    r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?:[T ]+(\d\d?)(?::?(\d\d))?(?::?(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?)?"
-    r"\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?",
-    re.IGNORECASE,
-)
 
 
 def number(value: Any) -> float:
@@ -77,32 +69,6 @@ def speed_unit_in(label: str) -> str | None:
         "mph": r"mph|mi/h|miles? per hour|mile/hour",
         "m/s": r"m ?(/|per|\.)? ?(s|sec)(\W*1)?|mps|met(er|re)s? ?(/|per)? ?second(\W*1)?",
     }
-    return next((unit for unit, word in words.items() if re.search(rf"(?<![a-z])({word})(?![a-z])", label.lower())), None)
-
-
-def moment(text: str) -> np.datetime64:
-    """An ISO 8601 time, in UTC unless it says otherwise. NaT for anything else."""
-    found = _ISO.fullmatch(text.strip())
-    if not found:
-        return np.datetime64("NaT", "s")
-    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
-    if found[7]:
-        hour = hour % 12 + 12 * (found[7].upper() == "PM")
-    offset_s = int(f"{found[8] or '+'}1") * (3600 * int(found[9] or 0) + 60 * int(found[10] or 0))
-    try:
-        midnight = datetime(year, month, day, tzinfo=timezone.utc).replace(tzinfo=None)
-    except ValueError:
-        return np.datetime64("NaT", "s")
-    return np.datetime64(midnight, "s") + np.timedelta64(3600 * hour + 60 * minute + second - offset_s, "s")
-
-
-def moments(texts: Sequence[str], called: str) -> Array:
-    """Also 31.12.2020, and 31/12/2020 or 12/31/2020 where the column itself shows which comes first."""
-    distinct = {text.strip() for text in texts}
-    dates = [found for text in distinct if (found := _DAY_AND_MONTH.match(text))]
-    day_first = any(found[2] == "." or int(found[1]) > 12 for found in dates)
-    if dates and day_first == any(int(found[3]) > 12 for found in dates):
-        raise InputError(f"{called} has dates like {dates[0][0]}, where day and month are unclear: write 2020-12-31.")
-    order = r"\4-\3-\1" if day_first else r"\4-\1-\3"
-    known = {text: moment(_DAY_AND_MONTH.sub(order, text)) for text in distinct}
-    return np.array([known[text.strip()] for text in texts], "datetime64[s]")
+    return next(
+        (unit for unit, word in words.items() if re.search(rf"(?<![a-z])({word})(?![a-z])", label.lower())), None
+    )

@@ -35,9 +35,13 @@ class Connection(ExitStack):
         try:
             self._client = self.enter_context(self._distributed.Client(address, timeout=10, set_as_default=False))
         except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at '{address}': start one, or leave SCHEDULER empty.") from error
+            raise InputError(
+                f"No Dask scheduler answers at '{address}': start one, or leave SCHEDULER empty."
+            ) from error
 
-    def in_order(self, work: Callable[..., Any], arguments: Sequence[tuple[Any, ...]], progress: Progress) -> Iterator[Any]:
+    def in_order(
+        self, work: Callable[..., Any], arguments: Sequence[tuple[Any, ...]], progress: Progress
+    ) -> Iterator[Any]:
         """Only a few are sent ahead, so that finished results do not pile up."""
         futures: list[Any] = []
         sent = 0
@@ -79,7 +83,9 @@ class Cluster(Connection):
         kept = [path.exists() for path in paths]
         if any(kept):
             progress.info(f"Resuming: {sum(kept)} of {len(tasks)} tiles are done already.")
-        fresh = self.in_order(_on_worker, [(self._terrain, task) for task, done in zip(tasks, kept) if not done], progress)
+        fresh = self.in_order(
+            _on_worker, [(self._terrain, task) for task, done in zip(tasks, kept) if not done], progress
+        )
         for (path, done), _ in progress.each(list(zip(paths, kept))):
             planes, warnings = (np.load(path, allow_pickle=False), []) if done else next(fresh)
             for warning in warnings:

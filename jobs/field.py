@@ -43,17 +43,23 @@ class _Field:
     extra_turn_deg: float = 0.0
 
     def __call__(self, ground: Ground, tile: Tile, places: Places, progress: Progress) -> Array:
-        flow = TileFlow(ground, tile, self.flow_model, self.heights_m, relief.UP + 1, progress).at(places, self.direction_deg)
+        flow = TileFlow(ground, tile, self.flow_model, self.heights_m, relief.UP + 1, progress).at(
+            places, self.direction_deg
+        )
         roughness = TileRoughness(ground, tile.frame, places)
         speedup, log_z0 = roughness.effects(self.direction_deg, list(self.heights_m), self.roughness_model, progress)
         known = np.linspace(log_z0.min(), log_z0.max() + 1e-6, 40)
         flat_ms = [
-            np.interp(log_z0, known, drag_law.surface_wind(self.geostrophic_ms, height_m, np.exp(known), self.latitude_deg)[0])
+            np.interp(
+                log_z0, known, drag_law.surface_wind(self.geostrophic_ms, height_m, np.exp(known), self.latitude_deg)[0]
+            )
             for height_m in self.heights_m
         ]
         level_ms = self.scale * np.array(flat_ms, "f4") * (1 + speedup)
         direction_deg = relief.turn_deg(flow) + np.float32(self.direction_deg + self.extra_turn_deg)
-        return np.concatenate([*components(level_ms * (1 + flow[relief.SPEEDUP]), direction_deg), level_ms * flow[relief.UP]])
+        return np.concatenate(
+            [*components(level_ms * (1 + flow[relief.SPEEDUP]), direction_deg), level_ms * flow[relief.UP]]
+        )
 
 
 def wind_field(
@@ -81,7 +87,12 @@ def wind_field(
     reference_height_m = checked_height(reference_height_m, "reference height")
     with Mapper(terrain, area, progress, scheduler) as mapper:
         models = model_for("flow", method, model), optional_model("roughness", roughness_model)
-        about = {"job": "windfield", "model": label_of(models[0], "linear"), "speed_ms": speed_ms, "direction_deg": direction_deg}
+        about = {
+            "job": "windfield",
+            "model": label_of(models[0], "linear"),
+            "speed_ms": speed_ms,
+            "direction_deg": direction_deg,
+        }
         about |= {"reference_height_m": reference_height_m, "reference_point": reference_point and reference_point[:2]}
         writer = FieldWriter(mapper, (output, output_direction, output_field), None, heights_m, about)
         z0_m, latitude_deg = _roughness_at_inflow(mapper.ground, direction_deg), mapper.ground.grid.latitude_deg
@@ -94,7 +105,9 @@ def wind_field(
             start = 0.6
             place = mapper.cell_of(reference_point, "reference point")
             field = _matched(replace(field, scale=1), mapper, place, speed_ms, mapper.progress.part(0, start))
-        for window, planes in mapper.blocks(replace(field, heights_m=heights_m), 3 * len(heights_m), mapper.progress.part(start, 1)):
+        for window, planes in mapper.blocks(
+            replace(field, heights_m=heights_m), 3 * len(heights_m), mapper.progress.part(start, 1)
+        ):
             writer.write(window, 0, planes.reshape(3, len(heights_m), *window.shape))
     return writer.arrows
 

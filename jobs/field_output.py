@@ -49,7 +49,16 @@ class Arrows:
                 dx, dy = (on_map @ [u, v] * length_m / max(speed, 1e-9)).tolist()
                 time = None if self.times is None else f"{self.times[step]}Z"
                 place = {"x": x, "y": y, "band": band, "time": time, "height": self.heights_m[level]}
-                yield {**place, "speed": speed, "direction": float(direction_of(u, v)), "u": u, "v": v, "w": w, "dx": dx, "dy": dy}
+                yield {
+                    **place,
+                    "speed": speed,
+                    "direction": float(direction_of(u, v)),
+                    "u": u,
+                    "v": v,
+                    "w": w,
+                    "dx": dx,
+                    "dy": dy,
+                }
 
 
 class FieldWriter:
@@ -65,7 +74,9 @@ class FieldWriter:
         stamps = [""] if times is None else [f"{np.datetime_as_string(time, 'm')}Z, " for time in times]
         bands = [f"{stamp}{height_m:g} m" for stamp in stamps for height_m in heights_m]
         if len(bands) > MOST_BANDS:
-            raise InputError(f"{len(stamps):,} times at these heights make over {MOST_BANDS:,} bands: choose fewer TIMES.")
+            raise InputError(
+                f"{len(stamps):,} times at these heights make over {MOST_BANDS:,} bands: choose fewer TIMES."
+            )
         self._speed = mapper.raster(paths[0], Content("speed", "m/s", bands), provenance)
         self._direction = mapper.raster(paths[1], Content("direction", "degree", bands), provenance)
         self._field, grid = None, mapper.grid

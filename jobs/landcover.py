@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-
-
 import numpy as np
 
 from ..common.arrays import Array
@@ -34,17 +32,26 @@ def roughness_from_landcover(
     raster = Raster(land_cover, "land-cover", progress)
     refuse_overwriting(output, raster.layer.path)
     if np.any(raster.surveyed_values % 1):
-        raise InputError(f"{raster.called} has fractions, not classes: give the original, resampled only by nearest neighbour.")
+        raise InputError(
+            f"{raster.called} has fractions, not classes: give the original, resampled only by nearest neighbour."
+        )
     if scheme is None and table is None:
         scheme = _only_scheme_that_fits(raster)
     z0_m = {**(landcover.scheme_table(scheme) if scheme else {}), **(landcover.own_table(table) if table else {})}
     classes = _Classes(z0_m)
     if np.isin(raster.surveyed_values, list(z0_m)).mean() < 0.5:
         strangers = _listed(np.setdiff1d(raster.surveyed_values, list(z0_m)).tolist())
-        raise InputError(f"{raster.called} is mostly of unknown classes ({strangers}): choose another scheme or add a table.")
+        raise InputError(
+            f"{raster.called} is mostly of unknown classes ({strangers}): choose another scheme or add a table."
+        )
     grid, surface = area.grid_on(raster.grid, raster.called), Surface(raster, classes.log_z0)
     spacing = grid.cell_size_m / raster.grid.cell_size_m
-    about = {"job": "roughnessfromlandcover", "landcover": raster.layer.title, "scheme": scheme, "own_table": bool(table)}
+    about = {
+        "job": "roughnessfromlandcover",
+        "landcover": raster.layer.title,
+        "scheme": scheme,
+        "own_table": bool(table),
+    }
     with geotiff.writing(output, grid, geotiff.Content("roughness length", "m", ["z0"]), about) as file:
         for window, _ in progress.each(windows_over(grid)):
             places = centres_of(grid, window, raster.grid)
@@ -55,7 +62,9 @@ def roughness_from_landcover(
             file.flush()
     unknown = sorted(classes.unknown)
     if unknown:
-        progress.warn(f"{raster.called} has unknown classes ({_listed(unknown)}), which are left as nodata: add them in a table.")
+        progress.warn(
+            f"{raster.called} has unknown classes ({_listed(unknown)}), which are left as nodata: add them in a table."
+        )
     return unknown
 
 
@@ -83,4 +92,6 @@ def _only_scheme_that_fits(raster: Raster) -> str:
 
 
 def _listed(classes: list[int]) -> str:
-    return ", ".join(f"{each:g}" for each in classes[:40]) + (f" and {len(classes) - 40} more" if len(classes) > 40 else "")
+    return ", ".join(f"{each:g}" for each in classes[:40]) + (
+        f" and {len(classes) - 40} more" if len(classes) > 40 else ""
+    )

@@ -92,7 +92,9 @@ class Mapper(ExitStack):
         mosaic = Mosaic(self.grid, [window for _, window in served])
         results = self._run_here(tasks, progress) if self._cluster is None else self._cluster.run(tasks, progress)
         for (_, window), result in zip(served, results):
-            for block in mosaic.add(window, np.full((planes, *window.shape), np.nan, "f4") if result is None else result):
+            for block in mosaic.add(
+                window, np.full((planes, *window.shape), np.nan, "f4") if result is None else result
+            ):
                 progress.check()
                 yield block
             for file in self._files:
@@ -104,7 +106,9 @@ class Mapper(ExitStack):
         total = np.zeros((planes, *places.shape), "f4")
         served = [(tile, inside) for tile in self._tiles if (inside := np.multiply(*tile.weights(places)) > 0).any()]
         for (tile, inside), part in progress.each(served):
-            result = Task(calculation, tile, Places(places.rows[inside], places.columns[inside], True))(self.ground, part)
+            result = Task(calculation, tile, Places(places.rows[inside], places.columns[inside], True))(
+                self.ground, part
+            )
             total[:, inside] += np.nan if result is None else result
         return total
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -15,13 +14,8 @@ from ..geodata.terrain import Ground
 
 @dataclass(frozen=True)
 class Site:
-    """Values may be numbers, text as people type it, or None."""
-
     point: Point | None
     name: str = ""
-    height_m: Any = 10.0
-    speed_ms: Any = None
-    direction_deg: Any = None
 
 
 def locate(ground: Ground, points: Sequence[Point | None]) -> tuple[Places, list[str]]:
@@ -36,7 +30,13 @@ def locate(ground: Ground, points: Sequence[Point | None]) -> tuple[Places, list
     if inside.any():
         void[inside] = np.isnan(ground.raster.nearest(Places(rows[inside], columns[inside], paired=True)))
     notes = [
-        "no geometry" if not point else "outside the DEM" if not within else "the DEM has no value here" if empty else ""
+        "no geometry"
+        if not point
+        else "outside the DEM"
+        if not within
+        else "the DEM has no value here"
+        if empty
+        else ""
         for point, within, empty in zip(points, inside, void)
     ]
     return Places(rows, columns, paired=True), notes

@@ -32,7 +32,13 @@ from .reports import resource_report
 from .rix import Rix
 from .site_resource import ENERGY, MEAN, OVERALL_A, OVERALL_K, POWER_DENSITY, Climate, Effects, sectors_of
 
-SITE_FIELDS = {"mean_speed": MEAN, "power_density": POWER_DENSITY, "weibull_a": OVERALL_A, "weibull_k": OVERALL_K, "energy": ENERGY}
+SITE_FIELDS = {
+    "mean_speed": MEAN,
+    "power_density": POWER_DENSITY,
+    "weibull_a": OVERALL_A,
+    "weibull_k": OVERALL_K,
+    "energy": ENERGY,
+}
 
 
 def resource_grid(
@@ -74,13 +80,17 @@ def resource_grid(
     count = len(wind.shares) if isinstance(wind, ObservedClimate) else wind.frequencies.shape[1]
     directions_deg = [(wind.first_direction_deg + 360 * sector / count) % 360 for sector in range(count)]
     with Mapper(terrain, area, progress, scheduler) as mapper:
-        effects = Effects(model_for("flow", method, model), optional_model("roughness", roughness_model), [height_m], directions_deg)
+        effects = Effects(
+            model_for("flow", method, model), optional_model("roughness", roughness_model), [height_m], directions_deg
+        )
         about = {"job": "resourcegrid", "model": label_of(effects.flow_model, "linear"), "climate": Path(climate).name}
         about |= {"height_m": f"{height_m:g}", "air_density_kgm3": f"{air_density_kgm3:g}"}
         labels = [direction_label(each) for each in directions_deg]
         overall = {
             MEAN: mapper.raster(output, Content("speed", "m/s", ["mean speed"]), about),
-            POWER_DENSITY: mapper.raster(output_power_density, Content("power density", "W/m2", ["power density"]), about),
+            POWER_DENSITY: mapper.raster(
+                output_power_density, Content("power density", "W/m2", ["power density"]), about
+            ),
             ENERGY: mapper.raster(output_energy, Content("energy", "MWh/year", ["gross energy"]), about),
         }
         by_sector = [
@@ -90,7 +100,11 @@ def resource_grid(
         ]
         report = mapper.enter_context(replacing(output_report)) if output_report else None
         blank = Climate(effects, Atlas(*np.zeros((4, 0))), air_density_kgm3, curve, by_sector=True)
-        spool = mapper.enter_context(wrg_output.collecting(output_wrg, mapper, blank.planes, height_m)) if output_wrg else None
+        spool = (
+            mapper.enter_context(wrg_output.collecting(output_wrg, mapper, blank.planes, height_m))
+            if output_wrg
+            else None
+        )
         survey = _Survey(mapper, wind, Path(climate).name, mast, mast_height_m, sites, blank)
         calculation = replace(survey.climate, by_sector=any(by_sector) or spool is not None)
         for window, planes in mapper.blocks(calculation, calculation.planes, mapper.progress.part(0.4, 1)):
@@ -104,7 +118,9 @@ def resource_grid(
                 spool[(..., *window.within(mapper.grid.window))] = planes
         if report:
             names = [site.name for site in sites]
-            page = resource_report.page({**about, **survey.about}, wind, directions_deg, names, survey.records, survey.roses)
+            page = resource_report.page(
+                {**about, **survey.about}, wind, directions_deg, names, survey.records, survey.roses
+            )
             report.write_text(page, encoding="utf-8")
     return survey.records
 
@@ -134,8 +150,12 @@ class _Survey:
             at_sites, at_mast = self._effects(replace(blank.effects, heights_m=[height_m, mast_height_m]), places)
             at_mast = at_mast[..., -1:]
             if wind.shares.sum(1)[at_mast[0, :, 0] < 0.5].sum() > 0.2:
-                mapper.progress.warn("The mast is in a wake for over a fifth of the time, so the map is very uncertain.")
-            atlas = Atlas.from_mast(wind.edges_ms, wind.shares, SiteEffects(*at_mast), mast_height_m, height_m, latitude_deg)
+                mapper.progress.warn(
+                    "The mast is in a wake for over a fifth of the time, so the map is very uncertain."
+                )
+            atlas = Atlas.from_mast(
+                wind.edges_ms, wind.shares, SiteEffects(*at_mast), mast_height_m, height_m, latitude_deg
+            )
         else:
             places = Places(rows, columns, paired=True)
             (at_sites,) = self._effects(blank.effects, places)
@@ -150,7 +170,10 @@ class _Survey:
             values[:, usable] = [*climates, rix[: len(rows)], rix[: len(rows)] - mast_rix]
         fields = {**SITE_FIELDS, "rix": -2, "delta_rix": -1}
         self.records = [
-            {**{name: None if np.isnan(column[at]) else float(column[at]) for name, at in fields.items()}, "note": note or None}
+            {
+                **{name: None if np.isnan(column[at]) else float(column[at]) for name, at in fields.items()},
+                "note": note or None,
+            }
             for column, note in zip(values.T, notes)
         ]
         self.roses = sectors_of(values[:-2]).transpose(2, 0, 1) if len(sites) else np.zeros((0, 3, 0))

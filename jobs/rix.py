@@ -43,7 +43,9 @@ def ruggedness(
     if not 0 < radius_m <= _LARGEST_RADIUS_M:
         raise InputError(f"The radius of {radius_m:g} m is not possible: give one above 0, up to 20,000 m.")
     if not 0 < slope <= 3:
-        raise InputError(f"The slope of {slope:g} is not possible: give rise over run, such as 0.3, not degrees or per cent.")
+        raise InputError(
+            f"The slope of {slope:g} is not possible: give rise over run, such as 0.3, not degrees or per cent."
+        )
     with Mapper(terrain, area, progress, scheduler) as mapper:
         about = {"job": "ruggedness", "radius_m": radius_m, "slope": slope}
         file = mapper.raster(output, Content("ruggedness", "%", ["RIX"]), about)

@@ -36,7 +36,9 @@ class _Roughness:
         for direction_deg, _ in progress.each(self.directions_deg):
             rings = roughness.rings(direction_deg)
             planes.append(speedup(rings, self.height_m, self.model, progress))
-            planes += [find(rings) for find in (boundary_layers.meso_log_z0, boundary_layers.changes)[: self.quantities - 1]]
+            planes += [
+                find(rings) for find in (boundary_layers.meso_log_z0, boundary_layers.changes)[: self.quantities - 1]
+            ]
         return np.stack(planes)
 
 
@@ -61,7 +63,11 @@ def roughness_speedup(
     count = 3 if output_changes else 2 if output_meso_roughness else 1
     with Mapper(Terrain(None, roughness, z0_m), area, progress, scheduler) as mapper:
         network = model_for("roughness", method, model)
-        about = {"job": "roughnessspeedup", "model": label_of(network, "internal boundary layers"), "height_m": height_m}
+        about = {
+            "job": "roughnessspeedup",
+            "model": label_of(network, "internal boundary layers"),
+            "height_m": height_m,
+        }
         speedups = mapper.raster(output, Content("speedup", "%", labels), about)
         meso = mapper.raster(output_meso_roughness, Content("mesoscale roughness", "m", labels), about)
         changes = mapper.raster(output_changes, Content("roughness changes", "1", labels), about)

@@ -44,7 +44,9 @@ class Effects:
         planes = np.empty((len(self.heights_m), 3, len(self.directions_deg), *places.shape), "f4")
         for (sector, direction_deg), _ in progress.each(list(enumerate(self.directions_deg))):
             flow = hills.at(places, direction_deg)
-            speedup, planes[:, 2, sector] = roughness.effects(direction_deg, list(self.heights_m), self.roughness_model, progress)
+            speedup, planes[:, 2, sector] = roughness.effects(
+                direction_deg, list(self.heights_m), self.roughness_model, progress
+            )
             planes[:, 0, sector] = (1 + flow[relief.SPEEDUP]) * (1 + speedup)
             planes[:, 1, sector] = relief.turn_deg(flow)
         return planes.reshape(-1, *places.shape)
@@ -70,7 +72,9 @@ class Climate:
         return SECTORS_FROM + 3 * len(self.effects.directions_deg) * self.by_sector
 
     def __call__(self, ground: Ground, tile: Tile, places: Places, progress: Progress) -> Array:
-        effects = self.effects(ground, tile, places, progress.part(0, 0.9)).reshape(3, len(self.effects.directions_deg), -1)
+        effects = self.effects(ground, tile, places, progress.part(0, 0.9)).reshape(
+            3, len(self.effects.directions_deg), -1
+        )
         planes = np.empty((self.planes, effects.shape[-1]), "f4")
         for first, _ in progress.part(0.9, 1).each(range(0, effects.shape[-1], _CELLS_AT_ONCE)):
             cells = slice(first, first + _CELLS_AT_ONCE)

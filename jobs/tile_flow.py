@@ -31,7 +31,9 @@ def relief_on(ground: Ground, near: Frame, wanted: Frame, with_wide: bool = True
     return Relief(ground.heights_m(near), near.cell_m, ground.log_z0(near), inside, wide_m)
 
 
-def flow_model(model: Model | None, relief: Relief, heights_m: Sequence[float], channels: int, progress: Progress) -> Any:
+def flow_model(
+    model: Model | None, relief: Relief, heights_m: Sequence[float], channels: int, progress: Progress
+) -> Any:
     if model is None:
         return LinearFlow(relief, heights_m, channels)
     from ..models.orography.neural import NeuralFlow
@@ -41,7 +43,13 @@ def flow_model(model: Model | None, relief: Relief, heights_m: Sequence[float], 
 
 class TileFlow:
     def __init__(
-        self, ground: Ground, tile: Tile, model: Model | None, heights_m: Sequence[float], channels: int, progress: Progress
+        self,
+        ground: Ground,
+        tile: Tile,
+        model: Model | None,
+        heights_m: Sequence[float],
+        channels: int,
+        progress: Progress,
     ) -> None:
         self.frame = tile.frame.widened(_SPARE_CELLS)
         near = tile.frame_with_halo(HALO_CELLS, EDGE_CELLS)
@@ -79,7 +87,9 @@ class TileFlow:
     def z0_m(self, places: Places) -> Array:
         return np.exp(self.frame.sample(self.relief.log_z0[self.relief.wanted], places, cubic=False))
 
-    def _warn_of_range(self, ground: Ground, model: Model | None, heights_m: Sequence[float], progress: Progress) -> None:
+    def _warn_of_range(
+        self, ground: Ground, model: Model | None, heights_m: Sequence[float], progress: Progress
+    ) -> None:
         down, across = np.gradient(self.relief.heights_m[self.relief.wanted], self.relief.cell_m)
         steepest = float(np.sqrt((down * down + across * across).max()))
         if model is None:

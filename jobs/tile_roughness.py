@@ -25,14 +25,20 @@ class TileRoughness:
     def rings(self, direction_deg: float) -> Array:
         if self._fetch is None:
             return np.full((fetch.RINGS, *self._shape), self._log_z0, "f4")
-        return self._fetch.rings(direction_deg - self._up_deg, self._cells.rows, self._cells.columns, self._cells.paired)
+        return self._fetch.rings(
+            direction_deg - self._up_deg, self._cells.rows, self._cells.columns, self._cells.paired
+        )
 
-    def effects(self, direction_deg: float, heights_m: list[float], model: Model | None, progress: Progress) -> tuple[Array, Array]:
+    def effects(
+        self, direction_deg: float, heights_m: list[float], model: Model | None, progress: Progress
+    ) -> tuple[Array, Array]:
         """The speedup on (height, ...), and the log of the mesoscale roughness that it is relative to."""
         if self._fetch is None:
             return np.zeros((len(heights_m), *self._shape), "f4"), np.full(self._shape, self._log_z0, "f4")
         rings = self.rings(direction_deg)
-        return np.stack([speedup(rings, height_m, model, progress) for height_m in heights_m]), boundary_layers.meso_log_z0(rings)
+        return np.stack(
+            [speedup(rings, height_m, model, progress) for height_m in heights_m]
+        ), boundary_layers.meso_log_z0(rings)
 
 
 def speedup(rings: Array, height_m: float, model: Model | None, progress: Progress) -> Array:

@@ -42,7 +42,9 @@ def import_wasp_map(
     cell = cell_size_m / spatial_reference(crs).GetLinearUnits()
     points = np.concatenate([line.points for line in found.lines])
     (west, south), (east, north) = np.floor(points.min(0) / cell).tolist(), np.ceil(points.max(0) / cell).tolist()
-    grid = Grid(crs, (west * cell, cell, 0, north * cell, 0, -cell), (max(int(north - south), 1), max(int(east - west), 1)))
+    grid = Grid(
+        crs, (west * cell, cell, 0, north * cell, 0, -cell), (max(int(north - south), 1), max(int(east - west), 1))
+    )
     if grid.shape[0] * grid.shape[1] > _MOST_CELLS:
         raise InputError(f"{called} would give {grid.shape[1]:,} x {grid.shape[0]:,} cells: choose a larger cell size.")
     contours = [line for line in found.lines if line.elevation_m is not None]
@@ -52,9 +54,13 @@ def import_wasp_map(
         layers.append((output, Content("elevation", "m", ["elevation"]), ContourSurface(contours, cell)))
     if output_roughness and shores:
         areas = RoughnessAreas(shores, cell)
-        layers.append((output_roughness, Content("roughness length", "m", ["z0"]), lambda at: np.maximum(areas(at), WATER_Z0_M)))
+        layers.append(
+            (output_roughness, Content("roughness length", "m", ["z0"]), lambda at: np.maximum(areas(at), WATER_Z0_M))
+        )
     if not layers:
-        raise InputError(f"{called} has only {'contours' if contours else 'roughness lines'}: ask for that output instead.")
+        raise InputError(
+            f"{called} has only {'contours' if contours else 'roughness lines'}: ask for that output instead."
+        )
     for wanted, lines, kind in ((output, contours, "contours"), (output_roughness, shores, "roughness lines")):
         if wanted and not lines:
             progress.warn(f"{called} has no {kind}, so '{Path(wanted).name}' is not written.")

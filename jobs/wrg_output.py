@@ -29,9 +29,13 @@ def collecting(path: PathLike, mapper: Mapper, planes: int, height_m: float) -> 
     _, width, x_per_row, _, y_per_column, height = grid.transform
     in_metres = not is_geographic(grid.crs) and abs(spatial_reference(grid.crs).GetLinearUnits() - 1) < 1e-9
     if not in_metres or x_per_row or y_per_column or width < 0:
-        raise InputError(f"{called} is not on a north-up grid in metres, which a .wrg needs: reproject it, to UTM for one.")
+        raise InputError(
+            f"{called} is not on a north-up grid in metres, which a .wrg needs: reproject it, to UTM for one."
+        )
     if abs(width / abs(height) - 1) > 1e-4 or grid.shape[0] * grid.shape[1] > _MOST_POINTS:
-        raise InputError(f"{called} does not give the square cells, 4 million at most, of a .wrg: set CELL_SIZE or EXTENT.")
+        raise InputError(
+            f"{called} does not give the square cells, 4 million at most, of a .wrg: set CELL_SIZE or EXTENT."
+        )
     mapper.claim(path)
     with replacing(path) as scratch, tempfile.TemporaryFile(dir=Path(path).parent) as spool:
         climate = np.memmap(spool, "f4", "w+", shape=(planes, *grid.shape))
@@ -45,6 +49,10 @@ def collecting(path: PathLike, mapper: Mapper, planes: int, height_m: float) -> 
                 places = centres_of(grid, Window(row, 0, row + 1, grid.shape[1]), mapper.ground.grid)
                 elevation_m = np.nan_to_num(mapper.ground.elevation_m(places)[0])
                 overall = values[[site_resource.OVERALL_A, site_resource.OVERALL_K, site_resource.POWER_DENSITY]]
-                sites = np.stack([*grid.to_map(row, np.arange(grid.shape[1])), elevation_m, height_m + 0 * elevation_m, *overall], 1)
-                points = resource_file.ResourcePoints(["GridPoint"] * len(sites), sites, site_resource.sectors_of(values).T)
+                sites = np.stack(
+                    [*grid.to_map(row, np.arange(grid.shape[1])), elevation_m, height_m + 0 * elevation_m, *overall], 1
+                )
+                points = resource_file.ResourcePoints(
+                    ["GridPoint"] * len(sites), sites, site_resource.sectors_of(values).T
+                )
                 file.writelines(resource_file.formatted(points))

@@ -15,18 +15,14 @@ from .model_file import Model
 ARCHITECTURES = {
     "flow": {"unet": "orography.unet:FlowUNet", "grid_kernel": "orography.grid_kernel:GridKernelFlow"},
     "roughness": {"grid_kernel": "roughness.grid_kernel:GridKernelRoughness"},
-    "superresolution": {"corrector": "superresolution.corrector:Corrector", "rrdb": "superresolution.rrdb:Generator"},
-    "gust": {"backbone": "gust.backbone:BackboneGust", "sigurdsson": "gust.sigurdsson:SigurdssonGust"},
-    "turbulence": {"ensemble": "turbulence.ensemble:ProfileEnsemble", "costa": "turbulence.costa:CostaTurbulence"},
 }
-_MOST_PARAMETERS = 200_000_000
 _ready: dict[str, Any] = {}
 
 
 def create(kind: str, architecture: str, settings: dict[str, Any]) -> Any:
     require("torch")
-    if architecture not in ARCHITECTURES[kind]:
-        known = ", ".join(ARCHITECTURES[kind])
+    if architecture not in ARCHITECTURES.get(kind, {}):
+        known = ", ".join(ARCHITECTURES.get(kind, {}))
         raise InputError(f"The {kind} architecture '{architecture}' is not one of {known}: upgrade the plugin.")
     module, name = ARCHITECTURES[kind][architecture].split(":")
     return getattr(importlib.import_module(f".{module}", __package__), name)(**settings)

@@ -17,12 +17,12 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..common.errors import CancelledError, OrowindError
-from ..common.progress import Epoch, Progress
+from ..common.progress import Progress
 from ..common.version import RESOURCES
 from .inputs import Inputs, is_read_by_orowind
 
 Parameters = Iterable[QgsProcessingParameterDefinition]
-GROUPS = {"maps": "Wind maps", "stations": "Stations", "terrain": "Terrain and roughness", "training": "Training"}
+GROUPS = {"maps": "Wind maps", "terrain": "Terrain and roughness", "training": "Training"}
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -85,7 +85,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         feedback = feedback or QgsProcessingFeedback()
         progress = _progress(feedback)
-        given = Inputs(self, values, context, self._layers, progress)
+        given = Inputs(self, values, context, self._layers)
         try:
             self.run_job(given, progress)
         except CancelledError:
@@ -101,18 +101,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 def _progress(feedback: QgsProcessingFeedback) -> Progress:
-    def on_epoch(epoch: Epoch) -> None:
-        feedback.pushInfo(
-            f"Epoch {epoch.number} of {epoch.of}: training loss {epoch.training_loss:.4g}, "
-            f"held-out error {epoch.held_out_error:.4g}"
-        )
-        if listener := getattr(feedback, "report_epoch", None):
-            listener(epoch)
-
     return Progress(
         on_fraction=lambda fraction: feedback.setProgress(100 * fraction),
         info=feedback.pushInfo,
         warn=feedback.pushWarning,
         is_cancelled=feedback.isCanceled,
-        on_epoch=on_epoch,
     ).without_repeats()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -11,15 +10,11 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingParameterDefinition,
-    QgsProcessingUtils,
-    QgsRasterLayer,
 )
 
 from ..common.errors import InputError
-from ..common.progress import Progress
-from . import library
 from .layers import RasterInput, wkt_of
-from .parameters import ELEVATION_UNITS
+from .parameters import ELEVATION_UNITS, SPEED_UNITS
 from .styles import Style, deliver
 
 if TYPE_CHECKING:
@@ -31,7 +26,7 @@ if TYPE_CHECKING:
 
 def is_read_by_orowind(parameter: QgsProcessingParameterDefinition, value: Any) -> bool:
     """Files that QGIS may fail to load, but that Orowind reads or has a better message for."""
-    return parameter.type() in ("raster", "vector") and isinstance(value, str) and bool(value)
+    return parameter.type() == "raster" and isinstance(value, str) and bool(value)
 
 
 class Inputs:
@@ -41,26 +36,19 @@ class Inputs:
         values: dict[str, Any],
         context: QgsProcessingContext,
         layers: dict[str, Any],
-        progress: Progress,
     ) -> None:
         self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
         self.results: dict[str, Any] = {}
-        self._progress = progress
 
     @staticmethod
-    def read_layers(algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext) -> dict[str, Any]:
-        from .table_input import TableInput
-
+    def read_layers(
+        algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
+    ) -> dict[str, Any]:
         layers: dict[str, Any] = {}
         for parameter in algorithm.parameterDefinitions():
             name = parameter.name()
             if parameter.type() == "raster" and (layer := algorithm.parameterAsRasterLayer(values, name, context)):
                 layers[name] = RasterInput.of(layer)
-            elif parameter.type() == "multilayer":
-                listed = algorithm.parameterAsLayerList(values, name, context)
-                layers[name] = [RasterInput.of(layer) for layer in listed if isinstance(layer, QgsRasterLayer)]
-            elif parameter.type() == "vector":
-                layers[name] = TableInput.of(algorithm, values, name, context)
         return layers
 
     def has(self, name: str) -> bool:
@@ -101,7 +89,9 @@ class Inputs:
         value = self.values.get(name)
         text = ",".join(map(str, value)) if isinstance(value, (list, tuple)) else self.text(name) or ""
         try:
-            return [float(item) for item in re.split(r"[,;\s°]+", text.replace(",", ".") if ";" in text else text) if item]
+            return [
+                float(item) for item in re.split(r"[,;\s°]+", text.replace(",", ".") if ";" in text else text) if item
+            ]
         except ValueError:
             raise InputError(f"{name} is '{text}', which is no list of numbers: write it like 210,240.5.") from None
 
@@ -112,14 +102,6 @@ class Inputs:
 
     def file(self, name: str) -> str | None:
         return self.algorithm.parameterAsFile(self.values, name, self.context) or None
-
-    def model(self, kind: str, name: str = "MODEL") -> str | None:
-        """The file that was given, else the default that the user chose in the dock, else None for the bundled one."""
-        if path := self.file(name):
-            return path
-        if default := library.default_model(kind):
-            self._progress.info(f"The default {kind} model of this profile is '{default.name}'.")
-        return str(default) if default else None
 
     def layer(self, name: str) -> Layer | None:
         from ..geodata.raster import Layer
@@ -156,6 +138,9 @@ class Inputs:
         point = self.algorithm.parameterAsPoint(self.values, name, self.context, self.crs())
         return Point(point.x(), point.y(), wkt_of(self.crs()))
 
+    def speed_unit(self) -> str | None:
+        return list(SPEED_UNITS.values())[self.choice("SPEED_UNIT")]
+
     def output(self, name: str, title: str, style: Style) -> str | None:
         """Where a raster goes, if it is wanted."""
         path = self.algorithm.parameterAsOutputLayer(self._with_main_output(), name, self.context)
@@ -173,17 +158,6 @@ class Inputs:
         if path:
             self.results[name] = path
         return path or None
-
-    def load_mesh(self, path: str, title: str, style: Style) -> None:
-        """Files are not loaded by themselves, so a mesh follows the main output onto the canvas."""
-        if self.context.willLoadLayerOnCompletion(self.results["OUTPUT"]):
-            project = self.context.layerToLoadOnCompletionDetails(self.results["OUTPUT"]).project
-            details = QgsProcessingContext.LayerDetails(title, project, "OUTPUT_FIELD", QgsProcessingUtils.LayerHint.Mesh)
-            self.context.addLayerToLoadOnCompletion(path, details)
-            deliver(self.context, path, title, style)
-
-    def title_of(self, name: str) -> str:
-        return self.layers[name].name if name in self.layers else Path(str(self.values.get(name))).stem
 
     def _with_main_output(self) -> dict[str, Any]:
         return self.values if self.has("OUTPUT") else {**self.values, "OUTPUT": "TEMPORARY_OUTPUT"}

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingUtils,
-    QgsProviderRegistry,
     QgsRasterFileWriter,
     QgsRasterLayer,
     QgsRasterPipe,
@@ -23,10 +22,6 @@ if TYPE_CHECKING:
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:
     return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED_GDAL) if crs.isValid() else None
-
-
-def file_of(layer: Any) -> str:
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path") or ""
 
 
 @dataclass(frozen=True)
@@ -61,6 +56,8 @@ class RasterInput:
             )
         path = QgsProcessingUtils.generateTempFilename(f"{uuid.uuid4().hex}.tif")
         pipe.set(provider.clone())
-        if QgsRasterFileWriter(path).writeRaster(pipe, provider.xSize(), provider.ySize(), provider.extent(), provider.crs()):
+        if QgsRasterFileWriter(path).writeRaster(
+            pipe, provider.xSize(), provider.ySize(), provider.extent(), provider.crs()
+        ):
             raise InputError(f"The layer '{self.name}' could not be fetched: export it to a GeoTIFF and use that.")
         return path

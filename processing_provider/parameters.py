@@ -15,7 +15,6 @@ from qgis.core import (
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -27,7 +26,10 @@ from qgis.core import (
 Parameter = QgsProcessingParameterDefinition
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 ELEVATION_UNITS = {"From the file (metres if it is silent)": None, "Metres": "metres", "Feet": "feet"}
-SPEED_UNITS = ("m/s", "knots", "km/h", "mph")
+SPEED_UNITS = {
+    "From the heading (m/s if it is silent)": None,
+    **{unit: unit for unit in ("m/s", "knots", "km/h", "mph")},
+}
 
 
 def advanced(parameter: Parameter) -> Parameter:
@@ -64,20 +66,12 @@ def file(name: str, label: str, kinds: str = "", required: bool = False) -> Para
     return QgsProcessingParameterFile(name, label, optional=not required, fileFilter=f"{kinds}All files (*.*)")
 
 
-def folder(name: str, label: str) -> Parameter:
-    return QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder, optional=True)
-
-
 def raster(name: str, label: str, required: bool = False) -> Parameter:
     return QgsProcessingParameterRasterLayer(name, label, optional=not required)
 
 
 def points(name: str, label: str, required: bool = True) -> Parameter:
     return QgsProcessingParameterFeatureSource(name, label, [POINTS], optional=not required)
-
-
-def field(name: str, label: str, of: str, default: str | None = None) -> Parameter:
-    return QgsProcessingParameterField(name, label, default, of, optional=True)
 
 
 def raster_output(name: str, label: str) -> Parameter:
@@ -89,15 +83,17 @@ def points_output(name: str, label: str) -> Parameter:
 
 
 def file_output(name: str, label: str, kinds: str, by_default: bool = False) -> Parameter:
-    return QgsProcessingParameterFileDestination(name, label, kinds, None, name != "OUTPUT", by_default or name == "OUTPUT")
+    return QgsProcessingParameterFileDestination(
+        name, label, kinds, None, name != "OUTPUT", by_default or name == "OUTPUT"
+    )
 
 
 def report_output(by_default: bool = False) -> Parameter:
     return file_output("OUTPUT_REPORT", "Report", "HTML files (*.html)", by_default)
 
 
-def terrain(elevation_required: bool = True) -> Iterator[Parameter]:
-    yield explained(raster("ELEVATION", "Elevation", elevation_required), "A DEM in any CRS.")
+def terrain() -> Iterator[Parameter]:
+    yield explained(raster("ELEVATION", "Elevation", required=True), "A DEM in any CRS.")
     yield from roughness(required=False)
     yield from reading_of_heights()
 
@@ -140,6 +136,10 @@ def method(physical: str) -> Iterator[Parameter]:
 
 def model(name: str, label: str) -> Parameter:
     return advanced(file(name, label, "Orowind models (*.owm);;"))
+
+
+def roughness_model() -> Parameter:
+    return model("ROUGHNESS_MODEL", "Roughness model (by default internal boundary layers)")
 
 
 def area(cell_size_label: str = "Output cell size (m)") -> Iterator[Parameter]:

@@ -6,10 +6,25 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..common.version import RESOURCES, version
+from .algorithms.import_wasp_map import ImportWaspMap
 from .algorithms.orographic_speedup import OrographicSpeedup
+from .algorithms.resource_grid import ResourceGrid
+from .algorithms.roughness_from_landcover import RoughnessFromLandcover
+from .algorithms.roughness_speedup import RoughnessSpeedup
+from .algorithms.ruggedness import Ruggedness
 from .algorithms.simulate import Simulate
+from .algorithms.wind_field import WindField
 
-ALGORITHMS = (OrographicSpeedup, Simulate)
+ALGORITHMS = (
+    OrographicSpeedup,
+    RoughnessSpeedup,
+    WindField,
+    ResourceGrid,
+    RoughnessFromLandcover,
+    ImportWaspMap,
+    Ruggedness,
+    Simulate,
+)
 
 
 class OrowindProvider(QgsProcessingProvider):

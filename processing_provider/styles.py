@@ -11,16 +11,12 @@ from qgis.core import (
     QgsArrowSymbolLayer,
     QgsColorRampShader,
     QgsExpressionContextUtils,
-    QgsFeatureRequest,
     QgsGeometryGeneratorSymbolLayer,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
-    QgsMeshDatasetIndex,
-    QgsMeshLayer,
-    QgsMeshRendererVectorSettings,
     QgsPalLayerSettings,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
@@ -60,8 +56,12 @@ class Ramp:
         low, high = self.fixed or self._range(layer)
         values = [low + (high - low) * step / (len(self.colours) - 1) for step in range(len(self.colours))]
         stops = [QgsGradientStop(i / (len(values) - 1), QColor(c)) for i, c in enumerate(self.colours)][1:-1]
-        ramp = QgsColorRampShader(low, high, QgsGradientColorRamp(QColor(self.colours[0]), QColor(self.colours[-1]), False, stops))
-        items = [QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.3g}{self.unit}") for v, c in zip(values, self.colours)]
+        ramp = QgsColorRampShader(
+            low, high, QgsGradientColorRamp(QColor(self.colours[0]), QColor(self.colours[-1]), False, stops)
+        )
+        items = [
+            QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.3g}{self.unit}") for v, c in zip(values, self.colours)
+        ]
         ramp.setColorRampItemList(items)
         ramp.legendSettings().setSuffix(self.unit)
         shader = QgsRasterShader(low, high)
@@ -133,25 +133,9 @@ def arrows(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol([generator])))
 
 
-def vector_mesh(layer: QgsMeshLayer) -> None:
-    groups = [layer.datasetGroupMetadata(QgsMeshDatasetIndex(group, 0)) for group in layer.datasetGroupsIndexes()]
-    wind = next((number for number, group in enumerate(groups) if group.isVector()), None)
-    if wind is None:
-        return
-    settings = layer.rendererSettings()
-    settings.setActiveScalarDatasetGroup(wind)
-    settings.setActiveVectorDatasetGroup(wind)
-    vectors: QgsMeshRendererVectorSettings = settings.vectorSettings(wind)
-    vectors.setOnUserDefinedGrid(True)
-    vectors.setUserGridCellWidth(28)
-    vectors.setUserGridCellHeight(28)
-    settings.setVectorSettings(wind, vectors)
-    layer.setRendererSettings(settings)
-
-
 @dataclass(frozen=True)
 class Labelled:
-    """Points coloured by a field, and labelled with its highest value at each place."""
+    """Points coloured by a field, and labelled with it."""
 
     field: str
     decimals: int
@@ -163,14 +147,12 @@ class Labelled:
         stops = ", ".join(f"{i / (len(_PALE_TO_DARK) - 1)}, '{colour}'" for i, colour in enumerate(_PALE_TO_DARK))
         colour = f'ramp_color(create_ramp(map({stops})), scale_linear("{self.field}", {low}, {high}, 0, 1))'
         symbol = QgsMarkerSymbol.createSimple({"size": "3.4", "color": "#bbbbbb", "outline_color": "#222222"})
-        symbol.symbolLayer(0).setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(colour))
-        renderer = QgsSingleSymbolRenderer(symbol)
-        renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(f'"{self.field}"', True, True)]))
-        renderer.setOrderByEnabled(True)
-        layer.setRenderer(renderer)
+        symbol.symbolLayer(0).setDataDefinedProperty(
+            QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(colour)
+        )
+        layer.setRenderer(QgsSingleSymbolRenderer(symbol))
         labels, look, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
-        highest = f'maximum("{self.field}", group_by:=geom_to_wkt($geometry))' if layer.featureCount() < 5000 else f'"{self.field}"'
-        labels.fieldName = f'if("{self.field}" = {highest}, format_number("{self.field}", {self.decimals}), NULL)'
+        labels.fieldName = f'format_number("{self.field}", {self.decimals})'
         labels.isExpression, labels.dist = True, 2
         halo.setEnabled(True)
         look.setBuffer(halo)

@@ -81,10 +81,18 @@ def load(path: PathLike, cut_again: Callable[[str, Cut], Array] | None = None) -
             tile = Tile(corners_m, about["cell_m"], about["z0_m"], stored.get("z0_map_m"))
             flows = {key: _unpacked(stored[key]) for key in _FLOWS if key in stored}
             return Case(
-                path.stem, about["source"], tile, iterations=about["iterations"], change=about["change"], cut=cut, **flows
+                path.stem,
+                about["source"],
+                tile,
+                iterations=about["iterations"],
+                change=about["change"],
+                cut=cut,
+                **flows,
             )
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"The case '{path.name}' is damaged or is not a case: delete it and simulate again.") from error
+        raise InputError(
+            f"The case '{path.name}' is damaged or is not a case: delete it and simulate again."
+        ) from error
 
 
 def files_in(folder: PathLike) -> list[Path]:

@@ -30,7 +30,8 @@ def read_lib(path: PathLike) -> GeneralisedClimate:
     lines = Lines(path, "climate file")
     counts = lines.row("the numbers of roughness classes, heights and sectors", 3)
     classes, heights, sectors = (
-        lines.count(count, what, MOST_DIRECTIONS) for count, what in zip(counts, ("roughness classes", "heights", "sectors"))
+        lines.count(count, what, MOST_DIRECTIONS)
+        for count, what in zip(counts, ("roughness classes", "heights", "sectors"))
     )
     z0_m, heights_m = lines.run("the roughness classes", classes), lines.run("the heights", heights)
     table = np.array([[lines.run("a row of sectors", sectors) for _ in range(1 + 2 * heights)] for _ in range(classes)])
@@ -64,10 +65,14 @@ def _checked(
         "roughness classes that do not rise from 0": z0_m[0] < 0 or np.any(np.diff(np.maximum(z0_m, WATER_Z0_M)) <= 0),
         "heights that do not rise from above 0": heights_m[0] <= 0 or np.any(np.diff(heights_m) <= 0),
         "negative or empty frequencies": frequencies.min() < 0 or frequencies.sum(1).min() <= 0,
-        "a Weibull A or k that is not possible": np.any(blows & ((a_ms < 0) | (a_ms > FASTEST_MS) | (k < 0.3) | (k > 50))),
+        "a Weibull A or k that is not possible": np.any(
+            blows & ((a_ms < 0) | (a_ms > FASTEST_MS) | (k < 0.3) | (k > 50))
+        ),
     }
     for fault, found in faults.items():
         if found:
             raise InputError(f"{called} has {fault}: export it again.")
     shares = frequencies / frequencies.sum(1, keepdims=True)
-    return GeneralisedClimate(np.maximum(z0_m, WATER_Z0_M), heights_m, shares, a_ms * blows, np.where(blows, k, 2), first_deg)
+    return GeneralisedClimate(
+        np.maximum(z0_m, WATER_Z0_M), heights_m, shares, a_ms * blows, np.where(blows, k, 2), first_deg
+    )

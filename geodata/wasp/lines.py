@@ -25,7 +25,9 @@ class Lines:
         if first and re.fullmatch(r"[-+\d\s.,;eE]+", lines[first]):
             first = 0  # the title is the blank line
         self.title = lines[first].strip()
-        self._lines = [(number, line) for number, line in enumerate(lines[first + 1 :], first + 2) if line.strip(" \t;,")]
+        self._lines = [
+            (number, line) for number, line in enumerate(lines[first + 1 :], first + 2) if line.strip(" \t;,")
+        ]
         self._next, self.number = 0, first + 1
         self._decimal_commas = not any("." in line for _, line in self._lines[:50])
 

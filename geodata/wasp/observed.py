@@ -55,8 +55,12 @@ def read_tab(path: PathLike) -> ObservedClimate:
         if used.size and used.min() < 0.95 * used.max():
             lines.refuse(f"ends with one sector's bins summing to {used.min():g} and another's to {used.max():g}")
     position = Point(longitude, latitude, LONLAT) if abs(latitude) <= 90 and (latitude or longitude) else None
-    shares = _shares(bins[:, 1:].T, totals if frequencies is None else frequencies, bins[:, 0] * speed_factor, lines.called)
-    return ObservedClimate(np.append(0, bins[:, 0] * speed_factor), shares, float(offset_deg), float(height_m) or None, position)
+    shares = _shares(
+        bins[:, 1:].T, totals if frequencies is None else frequencies, bins[:, 0] * speed_factor, lines.called
+    )
+    return ObservedClimate(
+        np.append(0, bins[:, 0] * speed_factor), shares, float(offset_deg), float(height_m) or None, position
+    )
 
 
 def read_omwc(path: PathLike) -> ObservedClimate:
@@ -70,7 +74,9 @@ def read_omwc(path: PathLike) -> ObservedClimate:
     counts = np.array([np.pad(xml.numbers(each, "Frequency"), (0, len(uppers_ms) - len(each))) for each in bins])
     shares = _shares(counts, xml.numbers(sectors, "SectorFrequency"), uppers_ms, xml.called)
     mast = xml.all("RveaAnemometerSiteDetails")[:1]
-    height_m, longitude, latitude = (float(xml.numbers(mast, name)[0]) for name in ("HeightAGL", "LongitudeDegrees", "LatitudeDegrees"))
+    height_m, longitude, latitude = (
+        float(xml.numbers(mast, name)[0]) for name in ("HeightAGL", "LongitudeDegrees", "LatitudeDegrees")
+    )
     position = Point(longitude, latitude, LONLAT) if latitude or longitude else None
     return ObservedClimate(np.append(0, uppers_ms), shares, first_deg, height_m or None, position)
 
@@ -93,12 +99,16 @@ def read_series(
     usable = (speeds_ms >= 0) & (speeds_ms < FASTEST_MS) & np.isfinite(directions_deg)
     if not usable.any():
         raise InputError(f"{table.called} has no row with both a speed and a direction: check those two columns.")
-    progress.info(f"{table.called} gives {usable.sum():,} records of '{table.headings[speed]}' and '{table.headings[direction]}'.")
+    progress.info(
+        f"{table.called} gives {usable.sum():,} records of '{table.headings[speed]}' and '{table.headings[direction]}'."
+    )
     if dropped := int((~usable & ~calm).sum()):
         progress.warn(f"{table.called} has {dropped:,} rows without a valid speed or direction, which are left out.")
     # Bins are centred on tenths, which is how most loggers round.
     edges_ms = np.append(0, np.arange(0.05, speeds_ms[usable].max() + 0.2, 0.1))
-    counts = np.histogram2d((directions_deg[usable] + 15) % 360, speeds_ms[usable], [np.arange(0, 361, 30), edges_ms])[0]
+    counts = np.histogram2d((directions_deg[usable] + 15) % 360, speeds_ms[usable], [np.arange(0, 361, 30), edges_ms])[
+        0
+    ]
     counts[:, 0] += calm.sum() * counts.sum(1) / counts.sum()
     return ObservedClimate(edges_ms, counts / counts.sum())
 

@@ -62,7 +62,10 @@ def _read_table(path: PathLike) -> PowerCurve:
     speed = table.column("speed", "wind_speed", "ws", "v", "u", "wind", "1")
     power = table.column("power", "power_output", "p", "output", "kw", "2")
     stated = re.search(r"(?<![a-z])([km]?w)(?![a-z])", table.headings[power].lower())
-    speeds_ms, power_kw = table.speeds_ms(speed, None), table.numbers(power) * _KW_PER_UNIT[stated[1] if stated else "kw"]
+    speeds_ms, power_kw = (
+        table.speeds_ms(speed, None),
+        table.numbers(power) * _KW_PER_UNIT[stated[1] if stated else "kw"],
+    )
     if (unclear := np.isnan(speeds_ms) != np.isnan(power_kw)).any() and np.isfinite(speeds_ms[unclear]).any():
         at = speeds_ms[unclear & np.isfinite(speeds_ms)][0]
         raise InputError(f"{table.called} has no valid power at {at:g} m/s: fill it in or delete that row.")

@@ -42,10 +42,17 @@ def read(path: PathLike) -> ResourcePoints:
             *site, count = (float(line[start:end].replace(",", ".")) for start, end in zip(_ENDS, _ENDS[1:]))
             starts = range(_ENDS[-1], _ENDS[-1] + 13 * min(int(count), 360), 13)
             rose = [[float(line[at + a : at + b]) for a, b in zip(_SECTOR_ENDS, _SECTOR_ENDS[1:])] for at in starts]
-            if not rose or not np.isfinite([*site, *np.ravel(rose)]).all() or np.min(rose) < 0 or (sectors and len(rose) != len(sectors[0])):
+            if (
+                not rose
+                or not np.isfinite([*site, *np.ravel(rose)]).all()
+                or np.min(rose) < 0
+                or (sectors and len(rose) != len(sectors[0]))
+            ):
                 raise ValueError("impossible sectors")
         except (ValueError, OverflowError):
-            raise InputError(f"{called}, line {number}, does not keep to the format's fixed columns: export it again.") from None
+            raise InputError(
+                f"{called}, line {number}, does not keep to the format's fixed columns: export it again."
+            ) from None
         names.append(line[: _ENDS[0]].strip())
         sites.append(site)
         sectors.append(rose)

@@ -43,19 +43,32 @@ def page(
         rows = [[name, *(record[key] for key in _COLUMNS)] for name, record in zip(names, records)]
         parts += [element("h2", "Sites"), table(["Site", *_COLUMNS.values()], rows)]
         if any(abs(record["delta_rix"] or 0) > 5 for record in records):
-            parts.append(element("p", "Some sites differ from the mast by over 5 points of RIX: expect larger errors there.", css="bad"))
+            parts.append(
+                element(
+                    "p",
+                    "Some sites differ from the mast by over 5 points of RIX: expect larger errors there.",
+                    css="bad",
+                )
+            )
         drawn = [(name, rose) for name, rose in zip(names, roses) if np.isfinite(rose).all()][:_MOST_ROSES]
         parts += [figure(name, _weibull_rose(directions_deg, *rose)) for name, rose in drawn]
-    limits = "Directions are from true north. The air is taken as neutral. Energy has no wake, availability or other losses."
+    limits = (
+        "Directions are from true north. The air is taken as neutral. Energy has no wake, availability or other losses."
+    )
     return document("Wind resource", *parts, element("p", limits))
 
 
 def _given_rose(wind: ObservedClimate | GeneralisedClimate, directions_deg: Sequence[float]) -> Html:
     if isinstance(wind, ObservedClimate):
         below = [np.interp(_EDGES_MS, wind.edges_ms, np.append(0, bins.cumsum())) for bins in wind.shares]
-        return figure(f"At the mast: mean {wind.mean_speed_ms:.2f} m/s", charts.wind_rose(directions_deg, np.diff(below), _CLASSES))
+        return figure(
+            f"At the mast: mean {wind.mean_speed_ms:.2f} m/s",
+            charts.wind_rose(directions_deg, np.diff(below), _CLASSES),
+        )
     z0, height = np.abs(np.log(wind.z0_m / 0.03)).argmin(), np.abs(wind.heights_m - 100).argmin()
-    rose = _weibull_rose(directions_deg, wind.frequencies[z0], wind.weibull_a_ms[z0, height], wind.weibull_k[z0, height])
+    rose = _weibull_rose(
+        directions_deg, wind.frequencies[z0], wind.weibull_a_ms[z0, height], wind.weibull_k[z0, height]
+    )
     return figure(f"Generalised: {wind.heights_m[height]:g} m over z0 = {wind.z0_m[z0]:g} m", rose)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,19 +39,8 @@ class Lesson(ABC):
     """The name of `Comparison.error`, with its unit."""
     baseline: str
     steps_per_epoch = 50
-    default_epochs = 30
     rate = 3e-3
     weight_decay = 0.1
-
-    def settings(self, architecture: str) -> dict[str, Any]:
-        """Arguments for a new network."""
-        return {}
-
-    def prepare(self, network: Any) -> None:  # noqa: B027 - optional
-        """Fit a new network's input scaling to the data."""
-
-    def conclude(self, network: Any) -> None:  # noqa: B027 - optional
-        """Calibrate the trained network on the held-out places."""
 
     @abstractmethod
     def loss(self, network: Any, random: np.random.Generator) -> Any:
@@ -64,13 +52,6 @@ class Lesson(ABC):
 
     @abstractmethod
     def valid_ranges(self) -> dict[str, list[float]]: ...
-
-
-def held_out_places(places: Sequence[Any], seed: int, share: float = 0.2) -> set[Any]:
-    """About this share of the distinct places, and at least one."""
-    distinct = sorted(set(places))
-    order = np.random.default_rng(seed).permutation(len(distinct))
-    return {distinct[index] for index in order[: max(1, round(share * len(distinct)))]}
 
 
 def span(values: Any) -> list[float]:

@@ -74,7 +74,11 @@ class FlowLesson(Lesson):
             found = flow[0, SPEEDUP, :, MARGIN:, MARGIN:][:, : wanted.shape[1], : wanted.shape[2]].cpu().numpy()
             known = np.flatnonzero(np.isfinite(wanted))
             known = known[:: len(known) // 20_000 + 1]
-            speedups = [(1 + wanted) * example.wide_ratio - 1, (1 + found) * example.wide_ratio - 1, example.linear_speedup]
+            speedups = [
+                (1 + wanted) * example.wide_ratio - 1,
+                (1 + found) * example.wide_ratio - 1,
+                example.linear_speedup,
+            ]
             columns.append([*(100 * np.ravel(each)[known] for each in speedups), np.full(len(known), example.place)])
         return Comparison(*(np.concatenate(column) for column in zip(*columns)))
 
@@ -85,8 +89,13 @@ class FlowLesson(Lesson):
 def _crop(example: Example, seen: int, scored: int, random: np.random.Generator) -> tuple[Tensor, ...]:
     """A random window, as often mirrored across the wind as not."""
     border = (seen - scored) // 2
-    top, left = (int(random.integers(min(size - scored, 0) - 6, max(size - scored, 0) + 7)) for size in example.flow.shape[2:])
-    features, scales = (_window(each, MARGIN + top - border, MARGIN + left - border, seen) for each in (example.features, example.scales))
+    top, left = (
+        int(random.integers(min(size - scored, 0) - 6, max(size - scored, 0) + 7)) for size in example.flow.shape[2:]
+    )
+    features, scales = (
+        _window(each, MARGIN + top - border, MARGIN + left - border, seen)
+        for each in (example.features, example.scales)
+    )
     flow = _window(example.flow, top, left, scored, fill=float("nan"))
     if random.random() < 0.5:
         features, scales, flow = (each.flip(-2) for each in (features, scales, flow))

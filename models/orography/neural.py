@@ -29,7 +29,12 @@ _ROWS_AT_ONCE = 128
 
 class NeuralFlow:
     def __init__(
-        self, network: Any, relief: Relief, heights_m: Sequence[float], channels: int = CHANNELS, progress: Progress = SILENT
+        self,
+        network: Any,
+        relief: Relief,
+        heights_m: Sequence[float],
+        channels: int = CHANNELS,
+        progress: Progress = SILENT,
     ) -> None:
         self._relief, self._channels, self._progress = relief, channels, progress
         self._heights_cells = torch.tensor([list(heights_m)]).float() / relief.cell_m
@@ -81,7 +86,10 @@ class NeuralFlow:
     def _blocks(self, frame: WindFrame) -> list[tuple[slice, slice]]:
         """Even-sized blocks of the frame that cover the wanted cells."""
         rows, columns = (np.arange(along.start, along.stop) for along in self._relief.wanted)
-        outline = [frame.locate(rows[:, None], columns[None, [0, -1]]), frame.locate(rows[[0, -1], None], columns[None])]
+        outline = [
+            frame.locate(rows[:, None], columns[None, [0, -1]]),
+            frame.locate(rows[[0, -1], None], columns[None]),
+        ]
         left, along = (np.concatenate([side[axis].ravel() for side in outline]) for axis in (0, 1))
 
         def spans(places: Array) -> list[slice]:
@@ -99,7 +107,11 @@ def cropped(features: Tensor, scales: Tensor, context: Tensor, window: tuple[sli
     """The arguments of a network's `detail` for a window with even bounds."""
     rows, columns = window
     half = (..., slice(rows.start // 2, rows.stop // 2), slice(columns.start // 2, columns.stop // 2))
-    parts = (features[..., rows, columns], scales if scales.shape[-1] == 1 else scales[..., rows, columns], context[half])
+    parts = (
+        features[..., rows, columns],
+        scales if scales.shape[-1] == 1 else scales[..., rows, columns],
+        context[half],
+    )
     return tuple(part.contiguous(memory_format=torch.channels_last) for part in parts)
 
 

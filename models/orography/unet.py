@@ -64,7 +64,10 @@ class FlowUNet(nn.Module):
         self.decode = nn.ModuleList(Residual(each) for each in widths[-2::-1])
         self.to_fine = convolution(widths[0], width, 1, gain=0.7)
         self.fine, self.refine = convolution(FEATURES, width), convolution(width, width)
-        self.mix, self.remix = convolution(width + FEATURES, 2 * width, 1, gain=1.5), convolution(2 * width, 2 * width, 1)
+        self.mix, self.remix = (
+            convolution(width + FEATURES, 2 * width, 1, gain=1.5),
+            convolution(2 * width, 2 * width, 1),
+        )
         self.mix_gate = Gate(2 * width)
         self.levels = nn.Parameter(torch.zeros(_KNOTS, CHANNELS, 2 * width))
 

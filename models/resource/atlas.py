@@ -59,7 +59,13 @@ class Atlas:
 
     @classmethod
     def from_mast(
-        cls, edges_ms: Array, shares: Array, mast: SiteEffects, mast_height_m: float, height_m: float, latitude_deg: float
+        cls,
+        edges_ms: Array,
+        shares: Array,
+        mast: SiteEffects,
+        mast_height_m: float,
+        height_m: float,
+        latitude_deg: float,
     ) -> Atlas:
         """Every bin of the histogram goes up to the geostrophic wind and down again, so nothing is fitted on the way."""
         low, high = edges_ms[:-1], edges_ms[1:]
@@ -81,7 +87,14 @@ class Atlas:
 
     @classmethod
     def from_tables(
-        cls, z0_m: Array, heights_m: Array, frequencies: Array, a_ms: Array, k: Array, height_m: float, latitude_deg: float
+        cls,
+        z0_m: Array,
+        heights_m: Array,
+        frequencies: Array,
+        a_ms: Array,
+        k: Array,
+        height_m: float,
+        latitude_deg: float,
     ) -> Atlas:
         """Linear in log height and log z0 within the tables, and by the log law and the drag law beyond them."""
         nearest_m = float(np.clip(height_m, heights_m[0], heights_m[-1]))

@@ -37,7 +37,9 @@ class Turbine:
         edges_ms = np.union1d(np.linspace(speeds_ms[0], speeds_ms[-1], 120), speeds_ms)
         power = np.interp((edges_ms[1:] + edges_ms[:-1]) / 2, speeds_ms, power_kw)
         means_ms = np.arange(0, 40, _MEAN_STEP_MS)
-        self._table_kw = np.array([shares_between(edges_ms, means_ms / gamma(1 + 1 / k), np.array(k)) @ power for k in _K])
+        self._table_kw = np.array(
+            [shares_between(edges_ms, means_ms / gamma(1 + 1 / k), np.array(k)) @ power for k in _K]
+        )
 
     def yearly_mwh(self, mean_ms: Array, cube: Array) -> Array:
         where = [_shape_index(mean_ms, cube), mean_ms / _MEAN_STEP_MS]

@@ -41,7 +41,9 @@ class Fetch:
             if 2 * last.factor == WIDE_RATIO:
                 self._levels.append(_Level(wide, WIDE_RATIO, (WIDE_RATIO - 1) / 2 - wide_margin(cell_m) * WIDE_RATIO))
             else:
-                self._levels.append(_Level(resample.block_mean(last.log_z0, (2, 2)), 2 * last.factor, last.first + last.factor / 2))
+                self._levels.append(
+                    _Level(resample.block_mean(last.log_z0, (2, 2)), 2 * last.factor, last.first + last.factor / 2)
+                )
 
     @classmethod
     def of_map(cls, log_z0: Array, cell_m: float) -> Fetch:
@@ -58,7 +60,9 @@ class Fetch:
             places = [(along - level.first) / level.factor for along in (rows, columns)]
             first = [int(np.floor(along.min())) for along in places]
             shape = [int(np.ceil(along.max())) + 1 - start for along, start in zip(places, first)]
-            means = _mean_over(level.log_z0, _sector_cells(direction_deg, inner_m / cell_m, outer_m / cell_m), first, shape)
+            means = _mean_over(
+                level.log_z0, _sector_cells(direction_deg, inner_m / cell_m, outer_m / cell_m), first, shape
+            )
             interpolate = resample.at_points if paired else resample.on_lattice
             found.append(interpolate(means, places[0] - first[0], places[1] - first[1], cubic=False))
         return np.stack(found)
@@ -70,7 +74,9 @@ def _sector_cells(direction_deg: float, inner: float, outer: float) -> list[tupl
     radius, angle = inner + (outer - inner) * steps[:, None], np.radians(direction_deg + SECTOR_DEG * (steps - 0.5))
     offsets = np.rint(-radius * np.cos(angle)) + 1j * np.rint(radius * np.sin(angle))
     cells, counts = np.unique(offsets, return_counts=True)
-    return [(int(cell.real), int(cell.imag), count / offsets.size) for cell, count in zip(cells.tolist(), counts.tolist())]
+    return [
+        (int(cell.real), int(cell.imag), count / offsets.size) for cell, count in zip(cells.tolist(), counts.tolist())
+    ]
 
 
 def _mean_over(field: Array, cells: list[tuple[int, int, float]], first: list[int], shape: list[int]) -> Array:

@@ -39,4 +39,6 @@ def speedup(network: nn.Module, rings: Array, height_m: Array | float) -> Array:
     flat = torch.from_numpy(rings.reshape(len(rings), -1))
     heights_m = torch.from_numpy(np.broadcast_to(height_m, rings.shape[1:]).astype("f4").ravel())
     parts = zip(flat.split(_CELLS_AT_ONCE, 1), heights_m.split(_CELLS_AT_ONCE))
-    return torch.cat([network(cells.T.contiguous(), heights) for cells, heights in parts]).numpy().reshape(rings.shape[1:])
+    return (
+        torch.cat([network(cells.T.contiguous(), heights) for cells, heights in parts]).numpy().reshape(rings.shape[1:])
+    )

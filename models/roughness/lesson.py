@@ -34,7 +34,9 @@ class Samples:
         return cls(places, rings, heights_m, boundary_layers.speedup(rings, heights_m))
 
 
-def random_rings(log_z0: Array, cell_m: float, random: np.random.Generator, directions: int = 4, each: int = 1000) -> Array:
+def random_rings(
+    log_z0: Array, cell_m: float, random: np.random.Generator, directions: int = 4, each: int = 1000
+) -> Array:
     fetch = Fetch.of_map(log_z0, cell_m)
     cells = [[random.integers(size, size=each).astype(float) for size in log_z0.shape] for _ in range(directions)]
     return np.concatenate([fetch.rings(random.uniform(0, 360), rows, columns, True) for rows, columns in cells], 1)
@@ -52,9 +54,12 @@ class RoughnessLesson(Lesson):
         self.baseline = "no speedup" if is_taught else "boundary-layer model"
         self._is_taught = is_taught
         self._places, rings, heights_m, speedup = (
-            np.concatenate([getattr(each, name) for each in samples], -1) for name in ("places", "rings", "heights_m", "speedup")
+            np.concatenate([getattr(each, name) for each in samples], -1)
+            for name in ("places", "rings", "heights_m", "speedup")
         )
-        self._rings, self._heights_m, self._speedup = (torch.from_numpy(x.astype("f4")) for x in (rings.T, heights_m, speedup))
+        self._rings, self._heights_m, self._speedup = (
+            torch.from_numpy(x.astype("f4")) for x in (rings.T, heights_m, speedup)
+        )
         is_held_out = np.isin(self._places, list(held_out))
         self._training, self._held_out = np.flatnonzero(~is_held_out), np.flatnonzero(is_held_out)
         self._held_out = self._held_out[:: len(self._held_out) // 50_000 + 1]

@@ -1,0 +1,89 @@
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterPoint
+
+from ...common.progress import Progress
+from .. import parameters, styles
+from ..base import Algorithm, Inputs, Parameters
+from ..features import PointLayer
+
+_CLIMATES = "Wind climates (*.tab *.omwc *.lib *.gwc *.wrg *.csv *.txt *.gz *.xlsx);;"
+_SITE_FIELDS = ("mean_speed", "power_density", "weibull_a", "weibull_k", "energy", "rix", "delta_rix")
+
+
+class ResourceGrid(Algorithm):
+    """Mean wind speed, power density and energy over the terrain, by the method of the European Wind Atlas.
+
+    The climate is either observed at a mast (.tab, .omwc, or a time series with columns 'speed' and 'direction') or
+    generalised (.lib or .gwc, as the Global Wind Atlas offers), which needs no mast. Its directions are taken to be
+    from true north. The mast's own site effects are removed, and each cell's are applied.
+
+    Energy is gross, in MWh a year, with no wake or other losses. The air is taken as neutral, so measure near hub
+    height. Trust sites least where their ruggedness (RIX) differs from the mast's.
+    """
+
+    key = "resourcegrid"
+    title = "Wind resource grid"
+
+    def parameters(self) -> Parameters:
+        yield from parameters.terrain()
+        yield parameters.file("CLIMATE", "Wind climate", _CLIMATES, required=True)
+        yield QgsProcessingParameterPoint("MAST", "Position of the mast", optional=True)
+        yield parameters.number("MAST_HEIGHT", "Height of the mast (m; by default the file's)")
+        yield parameters.height(100)
+        yield parameters.file("POWER_CURVE", "Power curve", "Power curves (*.wtg *.csv *.txt *.xlsx);;")
+        yield parameters.points("SITES", "Turbine sites", required=False)
+        yield from parameters.method("Linear model")
+        yield parameters.roughness_model()
+        yield parameters.advanced(parameters.number("AIR_DENSITY", "Air density (kg/m³)", 1.225))
+        yield parameters.advanced(parameters.text("SPEED_FIELD", "Time series: speed column"))
+        yield parameters.advanced(parameters.text("DIRECTION_FIELD", "Time series: direction column"))
+        yield parameters.advanced(
+            parameters.choice("SPEED_UNIT", "Time series: speed unit", list(parameters.SPEED_UNITS))
+        )
+        yield from parameters.area()
+        yield parameters.scheduler()
+        yield parameters.raster_output("OUTPUT", "Mean wind speed")
+        yield parameters.raster_output("OUTPUT_POWER_DENSITY", "Power density")
+        yield parameters.raster_output("OUTPUT_WEIBULL_A", "Weibull A by sector")
+        yield parameters.raster_output("OUTPUT_WEIBULL_K", "Weibull k by sector")
+        yield parameters.raster_output("OUTPUT_FREQUENCY", "Frequency by sector")
+        yield parameters.raster_output("OUTPUT_ENERGY", "Gross energy")
+        yield parameters.file_output("OUTPUT_WRG", "Resource grid file", "Wind resource grids (*.wrg)")
+        yield parameters.points_output("OUTPUT_SITES", "Results at the sites")
+        yield parameters.report_output()
+
+    def run_job(self, given: Inputs, progress: Progress) -> None:
+        from ... import jobs
+
+        at = f"at {given.number('HEIGHT'):g} m"
+        sites = PointLayer(given, "SITES") if given.has("SITES") else None
+        records = jobs.resource_grid(
+            given.terrain(),
+            given.file("CLIMATE") or "",
+            given.main_output(f"Mean wind speed {at}", styles.SPEED),
+            mast=given.point("MAST"),
+            mast_height_m=given.optional_number("MAST_HEIGHT"),
+            height_m=given.number("HEIGHT"),
+            method=given.choice("METHOD"),
+            model=given.file("MODEL"),
+            roughness_model=given.file("ROUGHNESS_MODEL"),
+            power_curve=given.file("POWER_CURVE"),
+            air_density_kgm3=given.number("AIR_DENSITY"),
+            sites=sites.sites() if sites else (),
+            speed_field=given.text("SPEED_FIELD"),
+            direction_field=given.text("DIRECTION_FIELD"),
+            speed_unit=given.speed_unit(),
+            output_power_density=given.output("OUTPUT_POWER_DENSITY", f"Power density {at}", styles.amount(" W/m²")),
+            output_weibull_a=given.output("OUTPUT_WEIBULL_A", f"Weibull A {at}", styles.SPEED),
+            output_weibull_k=given.output("OUTPUT_WEIBULL_K", f"Weibull k {at}", styles.amount()),
+            output_frequency=given.output("OUTPUT_FREQUENCY", f"Frequency {at}", styles.amount()),
+            output_energy=given.output("OUTPUT_ENERGY", f"Gross energy {at}", styles.amount(" MWh/year")),
+            output_wrg=given.file_output("OUTPUT_WRG"),
+            output_report=given.file_output("OUTPUT_REPORT"),
+            area=given.area(),
+            scheduler=given.text("SCHEDULER"),
+            progress=progress,
+        )
+        if sites:
+            sites.write("OUTPUT_SITES", f"Sites {at}", styles.Labelled("mean_speed", 1), _SITE_FIELDS, records)

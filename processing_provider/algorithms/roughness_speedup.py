@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+from ...common.progress import Progress
+from .. import parameters, styles
+from ..base import Algorithm, Inputs, Parameters
+
+
+class RoughnessSpeedup(Algorithm):
+    """How much changes in roughness upwind speed the wind up or slow it down, with a band for each direction.
+
+    Speedup is in per cent of the wind at the same height over the mesoscale roughness: the mean of the 30° sector
+    upwind, in which near ground counts most. Directions are where the wind comes from, clockwise from true north.
+
+    The map should reach 10 km or more beyond the area of interest. Past its edge, the edge is taken to go on.
+    The network imitates the internal-boundary-layer model.
+    """
+
+    key = "roughnessspeedup"
+    title = "Predict roughness speedup"
+
+    def parameters(self) -> Parameters:
+        yield from parameters.roughness(required=True)
+        yield parameters.height(100)
+        yield from parameters.directions()
+        yield from parameters.method("Internal boundary layers")
+        yield from parameters.area()
+        yield parameters.scheduler()
+        yield parameters.raster_output("OUTPUT", "Roughness speedup")
+        yield parameters.raster_output("OUTPUT_MESO_ROUGHNESS", "Mesoscale roughness")
+        yield parameters.raster_output("OUTPUT_CHANGES", "Number of roughness changes")
+
+    def run_job(self, given: Inputs, progress: Progress) -> None:
+        from ... import jobs
+
+        jobs.roughness_speedup(
+            given.layer("ROUGHNESS") or "",
+            given.main_output(f"Roughness speedup at {given.number('HEIGHT'):g} m", styles.SPEEDUP),
+            z0_m=given.number("Z0"),
+            height_m=given.number("HEIGHT"),
+            directions_deg=given.directions(),
+            method=given.choice("METHOD"),
+            model=given.file("MODEL"),
+            output_meso_roughness=given.output("OUTPUT_MESO_ROUGHNESS", "Mesoscale roughness", styles.amount(" m")),
+            output_changes=given.output("OUTPUT_CHANGES", "Roughness changes", styles.amount()),
+            area=given.area("ROUGHNESS"),
+            scheduler=given.text("SCHEDULER"),
+            progress=progress,
+        )

@@ -1,0 +1,1 @@
+"""Scripts for developers: demo, validation, benchmarks and packaging. Not shipped."""

@@ -1,0 +1,22 @@
+"""`make validate`, or `make validate ONLY=orography`. Pictures go to build/validation."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+
+from ..training.sources import SHARED_DATA
+from .rasters import ROOT
+from .validation import orography, resource
+
+REPORTS = {"orography": orography.report, "resource": resource.report}
+
+if __name__ == "__main__":
+    if not SHARED_DATA.is_dir():
+        sys.exit(f"Validation needs the reference data in {SHARED_DATA}: set OROWIND_SHARED if they are elsewhere.")
+    pictures = ROOT / "build/validation"
+    pictures.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or REPORTS:
+            REPORTS[name](Path(folder), pictures)

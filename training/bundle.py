@@ -1,0 +1,94 @@
+"""Retrains the bundled models and the Grid-Kernel baseline: `make models`, or `make models ONLY=flow`."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+from ..common.files import replacing
+from ..common.progress import SILENT
+from ..common.wind import WATER_Z0_M
+from ..geodata.landcover import scheme_table
+from ..jobs.solved_cases import known_flow
+from ..models import model_file
+from ..models.learning.trainer import train
+from ..models.model_file import Card, Model
+from ..models.orography.lesson import FlowLesson
+from ..models.roughness import synthetic
+from ..models.roughness.lesson import RoughnessLesson, Samples, random_rings
+from ..simulation import cases
+from .sources import GRID_KERNEL_FLOW, SHARED_DATA, TRAINING, cut_again
+
+SEED = 0
+FLOW_EPOCHS = {"unet": 150, "grid_kernel": 14}
+FLOW_CREDIT = (
+    "Terrain: NASA SRTM, NASA/METI ASTER GDEM, the sample DEMs of WindNinja (US Forest Service), Geodatastyrelsen, "
+    "HydroSHEDS, and FlightGear's scenery of Iceland (from Viewfinder Panoramas). Solver: OpenFOAM v1912."
+)
+
+
+def flow(architecture: str) -> Model:
+    paths = [*cases.files_in(SHARED_DATA / "rans"), *cases.files_in(TRAINING / "cases")]
+    lesson = FlowLesson([known_flow(cases.load(path, cut_again)) for path in paths], {"finse"}, SEED, SILENT)
+    card = Card(
+        "flow",
+        architecture,
+        "Orowind flow",
+        training_data=f"{len(paths)} neutral k-epsilon RANS cases over real and synthetic terrain; Finse held out.",
+        credit=FLOW_CREDIT,
+        notes="For neutral air. Not for stable air, thermal winds, cliffs, or heights within a canopy.",
+    )
+    return train(lesson, card, FLOW_EPOCHS[architecture], SEED, SILENT)
+
+
+def roughness() -> Model:
+    random, samples = np.random.default_rng(SEED), []
+
+    def add(place: str, log_z0: np.ndarray, cell_m: float, directions: int) -> None:
+        rings = random_rings(log_z0.astype("f4"), cell_m, random, directions)
+        samples.append(Samples.taught(np.full(rings.shape[1], place), rings, random))
+
+    for index in range(150):
+        add(f"synthetic {index}", synthetic.log_z0_map(random, 256), random.choice([20, 30, 50, 100, 200]), 3)
+    for name in ("hovsore_roughness", "zion_nlcd2011"):
+        with rasterio.open(SHARED_DATA / f"terrain/landcover/{name}.tif") as raster:
+            values = raster.read(1, masked=True).astype(float).filled(np.nan)
+            if "nlcd" in name:
+                table = scheme_table("nlcd")
+                values = np.array([table.get(code, np.nan) for code in values.ravel()]).reshape(values.shape)
+            add(name, np.log(np.maximum(np.nan_to_num(values, nan=0.03), WATER_Z0_M)), raster.res[0], 48)
+    lesson = RoughnessLesson(samples, {f"synthetic {index}" for index in range(12)}, is_taught=True)
+    card = Card(
+        "roughness",
+        "grid_kernel",
+        "Orowind roughness",
+        training_data="138 synthetic roughness maps, Høvsøre and Zion, model-labelled by the boundary-layer model.",
+        credit="Høvsøre: DTU Wind Energy, from CORINE (European Environment Agency). Zion: NLCD 2011 (USGS).",
+        notes="It imitates the boundary-layer model, and so cannot be better than that.",
+    )
+    return train(lesson, card, 100, SEED, SILENT)
+
+
+def install(model: Model, target: Path) -> None:
+    """By way of a copy, since `save` protects the bundled models."""
+    with tempfile.TemporaryDirectory() as folder, replacing(target) as scratch:
+        model_file.save(model, Path(folder) / target.name)
+        scratch.write_bytes((Path(folder) / target.name).read_bytes())
+    print(target.name, model.card.scores)
+
+
+RECIPES = {
+    "flow": lambda: install(flow("unet"), model_file.bundled_path("flow")),
+    "grid_kernel": lambda: install(flow("grid_kernel"), GRID_KERNEL_FLOW),
+    "roughness": lambda: install(roughness(), model_file.bundled_path("roughness")),
+}
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+    for wanted in sys.argv[1:] or RECIPES:
+        RECIPES[wanted]()

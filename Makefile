@@ -7,7 +7,7 @@ demo: setup
 	$(PYTHON) -m orowind.tools.demo
 
 test: setup
-	.venv/bin/python -m pytest -q $(TESTS)
+	QT_QPA_PLATFORM=offscreen .venv/bin/python -m pytest -q $(TESTS)
 
 setup:
 	@tools/setup

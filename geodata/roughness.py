@@ -53,15 +53,15 @@ class RoughnessMap:
         pixels = frame.to_pixels(*knots)
         clamped = [np.clip(along, 0, size - 1) for along, size in zip(pixels, frame.grid.shape)]
         lattice = np.array([own.to_pixels(*frame.grid.to_map(*at), frame.grid.crs) for at in (pixels, clamped)])
-        between = [np.linspace(0, _LATTICE - 1, size) for size in frame.shape]
-        where = resample.on_lattice(np.nan_to_num(lattice[0], nan=-1e6), *between, cubic=False)
-        log_z0 = self._surface.at(Places(*where, paired=True), frame.cell_m / own.cell_size_m, cubic=False)
+        rows, columns = [np.linspace(0, _LATTICE - 1, size) for size in frame.shape]
+        where = resample.on_lattice(np.nan_to_num(lattice[0], nan=-1e6), rows, columns, cubic=False)
+        log_z0 = self._surface.at(Places(where[0], where[1], paired=True), frame.cell_m / own.cell_size_m, cubic=False)
         # Half a cell of slack, and a whole one for the frame, keep a map cut to the DEM from growing a false shore.
         slack = 0.5 + float(frame.grid.cell_size_m.max() / own.cell_size_m.min())
-        if own.holds(*lattice[1], slack).all():
+        if own.holds(lattice[1, 0], lattice[1, 1], slack).all():
             return log_z0
-        edge = resample.on_lattice(np.nan_to_num(lattice[1], nan=-1e6), *between, cubic=False)
-        return np.where(own.holds(*where) | own.holds(*edge, slack), log_z0, self._log_default).astype("f4")
+        edge = resample.on_lattice(np.nan_to_num(lattice[1], nan=-1e6), rows, columns, cubic=False)
+        return np.where(own.holds(*where) | own.holds(edge[0], edge[1], slack), log_z0, self._log_default).astype("f4")
 
     def _log_z0(self, z0_m: Array) -> Array:
         self._refuse_impossible(z0_m)

@@ -29,7 +29,7 @@ _MOST_TURN_OF_NORTH_DEG = 1.5
 
 @dataclass(frozen=True)
 class Area:
-    """Where a map is wanted: (xmin, ymin, xmax, ymax) in the terrain's CRS, and a cell size. By default, the layer's."""
+    """A map's (xmin, ymin, xmax, ymax) in the terrain's CRS, and a cell size. By default, the layer's."""
 
     extent: tuple[float, float, float, float] | None = None
     cell_size_m: float | None = None

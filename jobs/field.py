@@ -80,7 +80,7 @@ def wind_field(
     scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> Arrows:
-    """The wind is as measured at `reference_point`; without one, as it blows over flat ground where it enters the map."""
+    """The wind is as measured at `reference_point`; else as it blows over flat ground where it enters the map."""
     if not 0 <= speed_ms <= 120:
         raise InputError(f"The wind speed of {speed_ms:g} m/s is not possible: give 0 to 120 m/s.")
     (direction_deg,), heights_m = checked_directions([direction_deg]), checked_heights(heights_m)

@@ -85,7 +85,7 @@ class FieldWriter:
             steps = np.zeros(1, "datetime64[s]") if times is None else times
             self._field = mapper.enter_context(netcdf.writing(paths[2], grid, steps, heights_m, provenance))
         across = np.clip(np.sqrt(_MOST_ARROWS / len(bands)), 2, _ARROWS_ACROSS)
-        spacing_m = max(float((grid.shape * grid.cell_size_m).max() / across), grid.cell_size_m.max())
+        spacing_m = max(float((grid.cell_size_m * grid.shape).max() / across), grid.cell_size_m.max())
         strides = np.maximum(np.rint(spacing_m / grid.cell_size_m).astype(int), 1)
         rows, columns = (np.arange(min(stride, size) // 2, size, stride) for stride, size in zip(strides, grid.shape))
         wind_ms = np.full((len(stamps), 3, len(heights_m), len(rows), len(columns)), np.nan, "f4")

@@ -42,7 +42,8 @@ def collecting(path: PathLike, mapper: Mapper, planes: int, height_m: float) -> 
         yield climate
         rows = range(grid.shape[0])[:: -1 if height < 0 else 1]
         with scratch.open("w", encoding="ascii", newline="\r\n") as file:
-            file.write(resource_file.header(*grid.shape[::-1], *map(float, grid.to_map(rows[0], 0)), width))
+            west_m, south_m = map(float, grid.to_map(rows[0], 0))
+            file.write(resource_file.header(grid.shape[1], grid.shape[0], west_m, south_m, width))
             for row in rows:
                 mapper.progress.check()
                 values = np.nan_to_num(climate[:, row])

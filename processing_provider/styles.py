@@ -56,9 +56,8 @@ class Ramp:
         low, high = self.fixed or self._range(layer)
         values = [low + (high - low) * step / (len(self.colours) - 1) for step in range(len(self.colours))]
         stops = [QgsGradientStop(i / (len(values) - 1), QColor(c)) for i, c in enumerate(self.colours)][1:-1]
-        ramp = QgsColorRampShader(
-            low, high, QgsGradientColorRamp(QColor(self.colours[0]), QColor(self.colours[-1]), False, stops)
-        )
+        ramp = QgsColorRampShader(low, high)
+        ramp.setSourceColorRamp(QgsGradientColorRamp(QColor(self.colours[0]), QColor(self.colours[-1]), False, stops))
         items = [
             QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.3g}{self.unit}") for v, c in zip(values, self.colours)
         ]
@@ -128,9 +127,12 @@ def arrows(layer: QgsVectorLayer) -> None:
     generator = QgsGeometryGeneratorSymbolLayer.create(
         {"geometryModifier": f'if("band" = to_int(@{BAND_VARIABLE}), {line}, NULL)', "SymbolType": "Line"}
     )
-    generator.setSubSymbol(QgsLineSymbol([shaft]))
+    lines, points = QgsLineSymbol(), QgsMarkerSymbol()
+    lines.changeSymbolLayer(0, shaft)  # the constructors would leave these owned twice, and crash QGIS 3.22
+    generator.setSubSymbol(lines)
+    points.changeSymbolLayer(0, generator)
     QgsExpressionContextUtils.setLayerVariable(layer, BAND_VARIABLE, 1)
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol([generator])))
+    layer.setRenderer(QgsSingleSymbolRenderer(points))
 
 
 @dataclass(frozen=True)

@@ -45,22 +45,22 @@ class Recipe:
     tolerance: float = TOLERANCE
 
     def plan(self, index: int, attempt: int = 0) -> Plan:
-        random = np.random.default_rng([self.seed, index, attempt])
+        rng = np.random.default_rng([self.seed, index, attempt])
         cell_m, z0_m = (
-            float(f"{np.exp(random.uniform(*np.log(span))):.3g}") for span in (self.cell_range_m, self.z0_range_m)
+            float(f"{np.exp(rng.uniform(*np.log(span))):.3g}") for span in (self.cell_range_m, self.z0_range_m)
         )
         cut = None
         if isinstance(self.terrain, Dem):
             source = self.terrain.name
-            cut, corners_m = self._cut(self.terrain, random, cell_m)
+            cut, corners_m = self._cut(self.terrain, rng, cell_m)
             cell_m = cut.cell_m
         else:
             source = self.terrain[index % len(self.terrain)]
-            corners_m = synthetic.corners_m(source, random, self.cells, cell_m)
-        z0_map_m = synthetic.z0_map_m(random, self.cells, z0_m) if self.varying_roughness else None
+            corners_m = synthetic.corners_m(source, rng, self.cells, cell_m)
+        z0_map_m = synthetic.z0_map_m(rng, self.cells, z0_m) if self.varying_roughness else None
         return Plan(source, Tile(rounded(corners_m), cell_m, z0_m, z0_map_m), cut, self.tolerance)
 
-    def _cut(self, dem: Dem, random: np.random.Generator, cell_m: float) -> tuple[Cut, Array]:
+    def _cut(self, dem: Dem, rng: np.random.Generator, cell_m: float) -> tuple[Cut, Array]:
         shape, dem_cell_m = np.array(dem.heights_m.shape), np.array(dem.cell_m)
         diagonal_cells = np.sqrt(2) * self.cells
         cell_m = min(cell_m, float(np.floor(((shape - 1) * dem_cell_m).min() / diagonal_cells)))
@@ -72,8 +72,8 @@ class Recipe:
         margin = 0.5 * diagonal_cells * cell_m / dem_cell_m
         found = []
         for _ in range(200):
-            row, column = np.round(random.uniform(margin, shape - 1 - margin), 1)
-            cut = Cut(float(row), float(column), float(random.integers(360)), cell_m, self.cells)
+            row, column = np.round(rng.uniform(margin, shape - 1 - margin), 1)
+            cut = Cut(float(row), float(column), float(rng.integers(360)), cell_m, self.cells)
             corners_m = cut.corners_m(dem.heights_m, dem.cell_m)
             if np.isfinite(corners_m).all() and np.mean(np.diff(corners_m) == 0) < 0.6 and np.ptp(corners_m) > 1:
                 found.append((cut, corners_m))

@@ -13,69 +13,69 @@ from .tile import rim_weight, with_rim
 Generator = np.random.Generator
 
 
-def corners_m(kind: str, random: Generator, cells: int, cell_m: float) -> Array:
+def corners_m(kind: str, rng: Generator, cells: int, cell_m: float) -> Array:
     """Corner heights of a tile of one of the `KINDS`."""
     shape, steepest = KINDS[kind]
-    heights = with_rim(shape(random, cells + 1))
+    heights = with_rim(shape(rng, cells + 1))
     slope = np.percentile(np.hypot(*np.gradient(heights)), 99.5)
-    heights *= np.exp(random.uniform(*np.log(steepest))) / slope
+    heights *= np.exp(rng.uniform(*np.log(steepest))) / slope
     return heights * cell_m * min(1.0, 0.2 * cells / np.ptp(heights))
 
 
-def z0_map_m(random: Generator, cells: int, z0_m: float) -> Array:
+def z0_map_m(rng: Generator, cells: int, z0_m: float) -> Array:
     """Patches of three other surfaces in a plain of `z0_m`, on blocks of 2 x 2 cells."""
-    surfaces = np.array([z0_m, *random.choice([0.0002, 0.005, 0.03, 0.1, 0.4, 1.0], 3, replace=False)])
-    strongest = np.argmax([_noise(random, cells // 2, 4.0) for _ in surfaces], 0)
+    surfaces = np.array([z0_m, *rng.choice([0.0002, 0.005, 0.03, 0.1, 0.4, 1.0], 3, replace=False)])
+    strongest = np.argmax([_noise(rng, cells // 2, 4.0) for _ in surfaces], 0)
     patches = surfaces[strongest].repeat(2, 0).repeat(2, 1)
     return np.where(rim_weight(cells)[::2, ::2].repeat(2, 0).repeat(2, 1) > 0.5, patches, z0_m)
 
 
-def _noise(random: Generator, size: int, exponent: float) -> Array:
+def _noise(rng: Generator, size: int, exponent: float) -> Array:
     """Power-law noise with unit variance."""
-    k = np.hypot(np.fft.fftfreq(2 * size)[:, None], np.fft.rfftfreq(2 * size))
-    spectrum = np.fft.rfft2(random.normal(size=(2 * size, 2 * size))) * np.hypot(k, 1.5 / size) ** (-exponent / 2)
+    k = np.hypot(np.fft.fftfreq(2 * size, 1.0)[:, None], np.fft.rfftfreq(2 * size, 1.0))
+    spectrum = np.fft.rfft2(rng.normal(size=(2 * size, 2 * size))) * np.hypot(k, 1.5 / size) ** (-exponent / 2)
     field = np.fft.irfft2(spectrum)[:size, :size]
     return (field - field.mean()) / field.std()
 
 
-def _bump(random: Generator, size: int, width: float, stretch: float, spread: float) -> Array:
-    y, x = np.mgrid[:size, :size] - size * (0.5 + spread * random.uniform(-1, 1, (2, 1, 1)))
-    angle = random.uniform(0, np.pi)
+def _bump(rng: Generator, size: int, width: float, stretch: float, spread: float) -> Array:
+    y, x = np.mgrid[:size, :size] - size * (0.5 + spread * rng.uniform(-1, 1, (2, 1, 1)))
+    angle = rng.uniform(0, np.pi)
     radius = np.hypot(x * np.cos(angle) + y * np.sin(angle), (y * np.cos(angle) - x * np.sin(angle)) / stretch) / width
     profiles = (np.exp(-0.7 * radius**2), np.cos(np.pi / 4 * np.minimum(radius, 2)) ** 2, (1 + 0.4 * radius**2) ** -2)
-    return width * profiles[random.integers(len(profiles))]
+    return width * profiles[rng.integers(len(profiles))]
 
 
-def _lone_hill(random: Generator, size: int) -> Array:
-    return _bump(random, size, size * random.uniform(0.04, 0.2), random.choice([1, 1, 1.6, 2.5]), 0.12)
+def _lone_hill(rng: Generator, size: int) -> Array:
+    return _bump(rng, size, size * rng.uniform(0.04, 0.2), rng.choice([1, 1, 1.6, 2.5]), 0.12)
 
 
-def _hills(random: Generator, size: int) -> Array:
-    weights = random.uniform(0.4, 1, random.integers(3, 12))
+def _hills(rng: Generator, size: int) -> Array:
+    weights = rng.uniform(0.4, 1, rng.integers(3, 12))
     weights[1::4] *= -0.7  # hollows
-    bumps = [_bump(random, size, random.uniform(2.5, 12), random.uniform(1, 3), 0.33) for _ in weights]
-    return np.tensordot(weights, bumps, 1) + random.uniform(0, 0.3) * _noise(random, size, 3.5)
+    bumps = [_bump(rng, size, rng.uniform(2.5, 12), rng.uniform(1, 3), 0.33) for _ in weights]
+    return np.tensordot(weights, bumps, 1) + rng.uniform(0, 0.3) * _noise(rng, size, 3.5)
 
 
-def _ridges(random: Generator, size: int) -> Array:
-    ridges = [_bump(random, size, random.uniform(3, 10), random.uniform(4, 12), 0.25) for _ in range(3)]
-    return np.tensordot([1, *random.uniform(-0.8, 1, 2)], ridges, 1) * (1 + 0.15 * _noise(random, size, 4.0))
+def _ridges(rng: Generator, size: int) -> Array:
+    ridges = [_bump(rng, size, rng.uniform(3, 10), rng.uniform(4, 12), 0.25) for _ in range(3)]
+    return np.tensordot([1, *rng.uniform(-0.8, 1, 2)], ridges, 1) * (1 + 0.15 * _noise(rng, size, 4.0))
 
 
-def _mountains(random: Generator, size: int) -> Array:
-    crests = 1 - np.abs(_noise(random, size, random.uniform(4, 5.5)))
-    return ndimage.gaussian_filter(crests + 0.7 * _noise(random, size, random.uniform(3.6, 4.6)), 0.7)
+def _mountains(rng: Generator, size: int) -> Array:
+    crests = 1 - np.abs(_noise(rng, size, rng.uniform(4, 5.5)))
+    return ndimage.gaussian_filter(crests + 0.7 * _noise(rng, size, rng.uniform(3.6, 4.6)), 0.7)
 
 
-def _cliffs(random: Generator, size: int) -> Array:
-    outline = _noise(random, size, 6.0) + 3 * rim_weight(size) - 3
+def _cliffs(rng: Generator, size: int) -> Array:
+    outline = _noise(rng, size, 6.0) + 3 * rim_weight(size) - 3
     from_edge = ndimage.distance_transform_edt(outline > 0) - ndimage.distance_transform_edt(outline <= 0)
-    step = np.tanh(ndimage.gaussian_filter(from_edge, 1) / random.uniform(1.2, 3))
-    return step + 0.1 * _noise(random, size, 4.0)
+    step = np.tanh(ndimage.gaussian_filter(from_edge, 1) / rng.uniform(1.2, 3))
+    return step + 0.1 * _noise(rng, size, 4.0)
 
 
-def _rolling(random: Generator, size: int) -> Array:
-    return _noise(random, size, random.uniform(3.2, 6))
+def _rolling(rng: Generator, size: int) -> Array:
+    return _noise(rng, size, rng.uniform(3.2, 6))
 
 
 # Each shape, with the range of its steepest slopes.

@@ -47,14 +47,14 @@ def flow(architecture: str) -> Model:
 
 
 def roughness() -> Model:
-    random, samples = np.random.default_rng(SEED), []
+    rng, samples = np.random.default_rng(SEED), []
 
     def add(place: str, log_z0: np.ndarray, cell_m: float, directions: int) -> None:
-        rings = random_rings(log_z0.astype("f4"), cell_m, random, directions)
-        samples.append(Samples.taught(np.full(rings.shape[1], place), rings, random))
+        rings = random_rings(log_z0.astype("f4"), cell_m, rng, directions)
+        samples.append(Samples.taught(np.full(rings.shape[1], place), rings, rng))
 
     for index in range(150):
-        add(f"synthetic {index}", synthetic.log_z0_map(random, 256), random.choice([20, 30, 50, 100, 200]), 3)
+        add(f"synthetic {index}", synthetic.log_z0_map(rng, 256), rng.choice([20, 30, 50, 100, 200]), 3)
     for name in ("hovsore_roughness", "zion_nlcd2011"):
         with rasterio.open(SHARED_DATA / f"terrain/landcover/{name}.tif") as raster:
             values = raster.read(1, masked=True).astype(float).filled(np.nan)

@@ -36,7 +36,8 @@ def read(path: PathLike) -> ResourcePoints:
         lines.pop(0)
     if not lines:
         raise InputError(f"{called} has no points: export it again.")
-    names, sites, sectors = [], [], []
+    names, sites = [], []
+    sectors: list[list[list[float]]] = []
     for number, line in lines:
         try:
             *site, count = (float(line[start:end].replace(",", ".")) for start, end in zip(_ENDS, _ENDS[1:]))

@@ -38,7 +38,7 @@ def read(path: PathLike) -> VectorMap:
     if first == second or first_m == second_m:
         lines.refuse("has the same fixed point as the line before")
     scale, offset = lines.row("the scale and offset of heights", 2)
-    found = []
+    found: list[MapLine] = []
     while not lines.at_end or not found:
         *values, count = lines.row("a line's heading", 2, 3, 4, 5, 6).tolist()
         z0_m = (values[0], values[1]) if len(values) > 1 else None

@@ -19,7 +19,8 @@ def wind_rose(directions_deg: Sequence[float], shares: Array, classes: Sequence[
     rim = _ticks(0, 100 * reach.max())[-1] / 100
     half = 0.45 * 360 / max(len(shares), 4)
     shapes = [
-        f'<polygon fill="{colour}" points="{_CENTRE},{_CENTRE} {_polar(np.linspace(-half, half, 5) + centre, share / rim)}"/>'
+        f'<polygon fill="{colour}" points="{_CENTRE},{_CENTRE} '
+        f'{_polar(np.linspace(-half, half, 5) + centre, share / rim)}"/>'
         for colour, outer in list(zip(_SPEED_COLOURS, reach.T))[::-1]
         for centre, share in zip(directions_deg, outer)
     ]
@@ -44,7 +45,8 @@ def _polar(bearings_deg: Array, reach: Array | float) -> str:
 def _compass(rim: float, unit: str) -> str:
     rings = "".join(
         f'<circle cx="{_CENTRE}" cy="{_CENTRE}" r="{_RADIUS * part}" fill="none" stroke="#b6bec6"/>'
-        f'<text x="{_CENTRE + 0.72 * _RADIUS * part:.0f}" y="{_CENTRE - 0.72 * _RADIUS * part:.0f}">{rim * part:g}{unit}</text>'
+        f'<text x="{_CENTRE + 0.72 * _RADIUS * part:.0f}" y="{_CENTRE - 0.72 * _RADIUS * part:.0f}">'
+        f"{rim * part:g}{unit}</text>"
         for part in (0.5, 1)
     )
     points = (point.split(",") for point in _polar(np.arange(4) * 90.0, 1.12).split())
@@ -55,7 +57,8 @@ def _compass(rim: float, unit: str) -> str:
 
 def _legend(x: int, colours: Mapping[str, str]) -> str:
     return "".join(
-        f'<rect x="{x}" y="{14 + 17 * row}" width="11" height="11" fill="{colour}"/><text x="{x + 16}" y="{24 + 17 * row}">{escaped(label)}</text>'
+        f'<rect x="{x}" y="{14 + 17 * row}" width="11" height="11" fill="{colour}"/>'
+        f'<text x="{x + 16}" y="{24 + 17 * row}">{escaped(label)}</text>'
         for row, (label, colour) in enumerate(colours.items())
     )
 

@@ -9,14 +9,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...common.version import version
 
 _STYLE = """
-body {font: 15px/1.45 system-ui, sans-serif; color: #1c2229; background: #fff; max-width: 62em; margin: 2em auto; padding: 0 1em}
+body {font: 15px/1.45 system-ui, sans-serif; color: #1c2229; background: #fff}
+body {max-width: 62em; margin: 2em auto; padding: 0 1em}
 h1 {font-size: 1.6em} h2 {font-size: 1.2em; margin-top: 1.8em}
 table {border-collapse: collapse; margin: .6em 0} th {text-align: left; border-bottom: 2px solid #98a2ad}
 th, td {padding: .2em 1.2em .2em 0} td {border-bottom: 1px solid #e1e5e9; font-variant-numeric: tabular-nums}
 figure {display: inline-block; vertical-align: top; margin: .5em 1em .5em 0} figcaption {font-weight: 600}
 svg text {font-size: 11px; fill: #3c4650} footer {color: #66717c; margin-top: 2.5em}
-.good, .bad {padding: .6em 1em; border-left: 5px solid #2f8f5b; background: #eef7f1}
-.bad {border-color: #c63a33; background: #fbeeed}
+.bad {padding: .6em 1em; border-left: 5px solid #c63a33; background: #fbeeed}
 """
 
 

@@ -43,7 +43,7 @@ class Lesson(ABC):
     weight_decay = 0.1
 
     @abstractmethod
-    def loss(self, network: Any, random: np.random.Generator) -> Any:
+    def loss(self, network: Any, rng: np.random.Generator) -> Any:
         """Of one random batch of the training places."""
 
     @abstractmethod

@@ -42,7 +42,7 @@ class History:
 
 def fit(network: nn.Module, lesson: Lesson, schedule: Schedule, progress: Progress) -> History:
     torch.manual_seed(schedule.seed)
-    random = np.random.default_rng(schedule.seed)
+    rng = np.random.default_rng(schedule.seed)
     network.to(_fastest_device()).to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimisers = _optimisers(network, schedule)
     history = History(_held_out_error(network, lesson))
@@ -55,7 +55,7 @@ def fit(network: nn.Module, lesson: Lesson, schedule: Schedule, progress: Progre
             for step in range((number - 1) * lesson.steps_per_epoch, number * lesson.steps_per_epoch):
                 progress.report(step / steps)
                 rate = schedule.rate * min((step + 1) / (_WARM_UP * steps), 1, 1.25 * (1 - step / steps))
-                losses.append(_step(network, lesson.loss(network, random), optimisers, rate))
+                losses.append(_step(network, lesson.loss(network, rng), optimisers, rate))
             error = _held_out_error(network, lesson)
             if error < best_error:
                 best_error, best_state, history.best_epoch = error, copy.deepcopy(network.state_dict()), number

@@ -42,12 +42,12 @@ class KnownFlow:
         log_z0 = resample.on_lattice(self.log_z0, rows, columns, cubic=False)
         return KnownFlow(self.place, ground_m, self.cell_m / factor, log_z0, self.heights_m, flow)
 
-    def zooms(self, random: np.random.Generator) -> Iterator[KnownFlow]:
-        yield self.zoomed(random.uniform(1.15, 1.6))
-        yield self.zoomed(random.uniform(1.6, 2.6))
+    def zooms(self, rng: np.random.Generator) -> Iterator[KnownFlow]:
+        yield self.zoomed(rng.uniform(1.15, 1.6))
+        yield self.zoomed(rng.uniform(1.6, 2.6))
         slope = np.hypot(*np.gradient(self.ground_m))
         if np.abs(ndimage.laplace(self.ground_m)).mean() < 0.35 * slope.mean():  # smooth enough to lose nothing
-            yield self.zoomed(random.uniform(0.5, 0.8))
+            yield self.zoomed(rng.uniform(0.5, 0.8))
 
 
 @dataclass(frozen=True)
@@ -63,20 +63,20 @@ class Example:
     linear_speedup: Array | None
 
     @classmethod
-    def of(cls, known: KnownFlow, random: np.random.Generator | None = None) -> Example:
-        """With `random`, a part of a large map, to train on. Without, the whole of it, to be scored on."""
+    def of(cls, known: KnownFlow, rng: np.random.Generator | None = None) -> Example:
+        """With `rng`, a part of a large map, to train on. Without, the whole of it, to be scored on."""
         relief = Relief.on_a_plain(known.ground_m, known.cell_m, known.log_z0)
         heights_m = known.heights_m.tolist()
         effect = wide_effect(relief, wide_response(relief, heights_m, with_slopes=False), WESTERLY)
         flow = known.flow.astype("f4")
         remove_effect(flow, effect)
-        rows, columns = (_part(size, random) for size in known.ground_m.shape)
+        rows, columns = (_part(size, rng) for size in known.ground_m.shape)
         shape = (rows.stop - rows.start, columns.stop - columns.start)
         reach = [range(-MARGIN, -(-size // SIZE_STEP) * SIZE_STEP + MARGIN) for size in shape]
         pivot = (relief.wanted[0].start + rows.stop - 1, relief.wanted[1].start + columns.start)
         features, scales = Features(relief).in_frame(WindFrame([WESTERLY], pivot, *reach), torch.float16)
         ratio = linear = None
-        if random is None:
+        if rng is None:
             ratio = 1 + effect[0, :, ::-1]
             linear = LinearFlow(relief, heights_m, 1).toward(WESTERLY)[SPEEDUP, :, ::-1]
         in_frame = torch.from_numpy(flow[..., rows, columns][..., ::-1, :].astype("f2"))
@@ -84,8 +84,8 @@ class Example:
         return cls(known.place, features[0], scales[0], heights_cells, in_frame, ratio, linear)
 
 
-def _part(size: int, random: np.random.Generator | None) -> slice:
-    if random is None or size <= 1.25 * _MOST_LABELLED:
+def _part(size: int, rng: np.random.Generator | None) -> slice:
+    if rng is None or size <= 1.25 * _MOST_LABELLED:
         return slice(0, size)
-    first = int(random.integers(size - _MOST_LABELLED + 1))
+    first = int(rng.integers(size - _MOST_LABELLED + 1))
     return slice(first, first + _MOST_LABELLED)

@@ -32,7 +32,7 @@ class FlowLesson(Lesson):
     weight_decay = 0.05
 
     def __init__(self, flows: Sequence[KnownFlow], held_out: Collection[str], seed: int, progress: Progress) -> None:
-        random = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         self._training: list[Example] = []
         self._held_out: list[Example] = []
         chances = []
@@ -40,18 +40,18 @@ class FlowLesson(Lesson):
             if known.place in held_out:
                 self._held_out.append(Example.of(known))
                 continue
-            zooms = list(known.zooms(random)) if len(flows) <= _MOST_ZOOMED_CASES else []
-            self._training += [Example.of(each, random) for each in (known, *zooms)]
+            zooms = list(known.zooms(rng)) if len(flows) <= _MOST_ZOOMED_CASES else []
+            self._training += [Example.of(each, rng) for each in (known, *zooms)]
             worth = min(known.ground_m.size / 96**2, 2) ** 0.7
             chances += [worth, *[0.5 * worth / max(len(zooms), 1)] * len(zooms)]
         self._chances = np.array(chances) / sum(chances)
         self._flows = [known for known in flows if known.place not in held_out]
         self._ranges = _ranges(self._flows)
 
-    def loss(self, network: Any, random: np.random.Generator) -> Tensor:
-        count, seen, scored = _BATCHES[random.integers(len(_BATCHES))]
-        chosen = random.choice(len(self._training), count, p=self._chances)
-        crops = [_crop(self._training[index], seen, scored, random) for index in chosen]
+    def loss(self, network: Any, rng: np.random.Generator) -> Tensor:
+        count, seen, scored = _BATCHES[rng.integers(len(_BATCHES))]
+        chosen = rng.choice(len(self._training), count, p=self._chances)
+        crops = [_crop(self._training[index], seen, scored, rng) for index in chosen]
         device = device_of(network)
         features, scales, heights, wanted = (_stacked(part).to(device) for part in zip(*crops))
         first, halo = (seen - scored) // 2, network.halo
@@ -79,25 +79,28 @@ class FlowLesson(Lesson):
                 (1 + found) * example.wide_ratio - 1,
                 example.linear_speedup,
             ]
-            columns.append([*(100 * np.ravel(each)[known] for each in speedups), np.full(len(known), example.place)])
-        return Comparison(*(np.concatenate(column) for column in zip(*columns)))
+            columns.append(
+                [*(100 * np.asarray(each).ravel()[known] for each in speedups), np.full(len(known), example.place)]
+            )
+        observed, predicted, linear, places = (np.concatenate(column) for column in zip(*columns))
+        return Comparison(observed, predicted, linear, places)
 
     def valid_ranges(self) -> dict[str, list[float]]:
         return self._ranges
 
 
-def _crop(example: Example, seen: int, scored: int, random: np.random.Generator) -> tuple[Tensor, ...]:
+def _crop(example: Example, seen: int, scored: int, rng: np.random.Generator) -> tuple[Tensor, ...]:
     """A random window, as often mirrored across the wind as not."""
     border = (seen - scored) // 2
     top, left = (
-        int(random.integers(min(size - scored, 0) - 6, max(size - scored, 0) + 7)) for size in example.flow.shape[2:]
+        int(rng.integers(min(size - scored, 0) - 6, max(size - scored, 0) + 7)) for size in example.flow.shape[2:]
     )
     features, scales = (
         _window(each, MARGIN + top - border, MARGIN + left - border, seen)
         for each in (example.features, example.scales)
     )
     flow = _window(example.flow, top, left, scored, fill=float("nan"))
-    if random.random() < 0.5:
+    if rng.random() < 0.5:
         features, scales, flow = (each.flip(-2) for each in (features, scales, flow))
         features[list(ODD_FEATURES)] *= -1
         flow[LEFT] *= -1

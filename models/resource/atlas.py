@@ -67,7 +67,7 @@ class Atlas:
         height_m: float,
         latitude_deg: float,
     ) -> Atlas:
-        """Every bin of the histogram goes up to the geostrophic wind and down again, so nothing is fitted on the way."""
+        """Every bin of the histogram goes up to the geostrophic wind and down again, so nothing is fitted."""
         low, high = edges_ms[:-1], edges_ms[1:]
         speeds_ms, cubes = np.maximum((low + high) / 2, 1e-3), (low + high) * (low**2 + high**2) / 4
         rows = []

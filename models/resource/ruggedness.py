@@ -24,7 +24,9 @@ def index(heights_m: Array, cell_m: float, radius_m: float, slope: float, check:
         check()
         angles = angle + np.pi / _AXES * ((np.arange(_LINES_TO_AN_AXIS) + 0.5) / _LINES_TO_AN_AXIS - 0.5)
         lines = np.zeros(shape, "f4")
-        cells = [np.rint(radii * part(angles)).astype(int) % size for part, size in zip((np.sin, np.cos), shape)]
+        cells = [
+            np.rint(radii * part).astype(int) % size for part, size in zip((np.sin(angles), np.cos(angles)), shape)
+        ]
         np.add.at(lines, tuple(cells), 1 / (cells[0].size * _AXES))
         steep = np.abs(down * np.float32(np.sin(angle)) + right * np.float32(np.cos(angle))) > slope
         total = total + fft.rfft2(steep.astype("f4"), shape, workers=-1) * fft.rfft2(lines, workers=-1)

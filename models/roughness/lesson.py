@@ -28,18 +28,18 @@ class Samples:
     speedup: Array
 
     @classmethod
-    def taught(cls, places: Array, rings: Array, random: np.random.Generator) -> Samples:
+    def taught(cls, places: Array, rings: Array, rng: np.random.Generator) -> Samples:
         """Labelled by the boundary-layer model, at random heights."""
-        heights_m = np.exp(random.uniform(np.log(LOWEST_HEIGHT_M), np.log(HIGHEST_HEIGHT_M), len(places))).astype("f4")
+        heights_m = np.exp(rng.uniform(np.log(LOWEST_HEIGHT_M), np.log(HIGHEST_HEIGHT_M), len(places))).astype("f4")
         return cls(places, rings, heights_m, boundary_layers.speedup(rings, heights_m))
 
 
 def random_rings(
-    log_z0: Array, cell_m: float, random: np.random.Generator, directions: int = 4, each: int = 1000
+    log_z0: Array, cell_m: float, rng: np.random.Generator, directions: int = 4, each: int = 1000
 ) -> Array:
     fetch = Fetch.of_map(log_z0, cell_m)
-    cells = [[random.integers(size, size=each).astype(float) for size in log_z0.shape] for _ in range(directions)]
-    return np.concatenate([fetch.rings(random.uniform(0, 360), rows, columns, True) for rows, columns in cells], 1)
+    cells = [[rng.integers(size, size=each).astype(float) for size in log_z0.shape] for _ in range(directions)]
+    return np.concatenate([fetch.rings(rng.uniform(0, 360), rows, columns, True) for rows, columns in cells], 1)
 
 
 class RoughnessLesson(Lesson):
@@ -64,8 +64,8 @@ class RoughnessLesson(Lesson):
         self._training, self._held_out = np.flatnonzero(~is_held_out), np.flatnonzero(is_held_out)
         self._held_out = self._held_out[:: len(self._held_out) // 50_000 + 1]
 
-    def loss(self, network: Any, random: np.random.Generator) -> Tensor:
-        chosen = random.choice(self._training, _BATCH)
+    def loss(self, network: Any, rng: np.random.Generator) -> Tensor:
+        chosen = rng.choice(self._training, _BATCH)
         predicted = self._predicted(network, chosen)
         return (predicted.log1p() - self._speedup[chosen].to(predicted.device).log1p()).abs().mean()
 

@@ -1,0 +1,34 @@
+import json
+import os
+import subprocess
+
+import pytest
+from hypothesis import settings
+
+from orowind.tools.rasters import ROOT
+from orowind.training.sources import SHARED_DATA
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED_DATA.is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"the reference data are not in {SHARED_DATA}")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def oracle():
+    """Runs Python beside the independent readers, and returns its `result`."""
+
+    def run(code, *arguments):
+        script = f"import json, sys\n{code}\nprint(json.dumps(result))"
+        done = subprocess.run(
+            [ROOT / ".venv/oracles/bin/python", "-I", "-c", script, *arguments], capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+    return run

@@ -20,7 +20,7 @@ class BandSwitch(QComboBox):
         self.follow(None)
         QgsProject.instance().layersAdded.connect(self._watch)
 
-    @pyqtSlot(QgsMapLayer)
+    @pyqtSlot("QgsMapLayer*")
     def follow(self, layer: QgsMapLayer | None) -> None:
         self._layer_id = layer.id() if layer else ""
         self.clear()

@@ -74,7 +74,8 @@ def test_climates_and_the_power_curve_agree_with_windkit(shared, oracle):
     observed, generalised, power_w = oracle(
         "import windkit as wk\np = sys.argv[1:]\n"
         "o = [wk.read_bwc(f, **k).squeeze() for f, k in zip(p, [{'crs': 4326}, {'crs': 3035}, {}])]\n"
-        "g = [wk.read_gwc(f).squeeze().transpose('gen_roughness', 'gen_height', 'sector', ...) for f in p[3:5]]\n"
+        "g = [wk.read_gwc(f, west_east=0, south_north=0, crs=4326).squeeze()\n"
+        "    .transpose('gen_roughness', 'gen_height', 'sector', ...) for f in p[3:5]]\n"
         "result = [[(d.wsfreq * d.wdfreq).transpose('sector', 'wsbin').values.tolist() for d in o],\n"
         "    [[d.A.values.tolist(), d.k.values.tolist()] for d in g], float(wk.read_wtg(p[5]).power_output.max())]",
         *paths,

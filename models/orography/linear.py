@@ -65,11 +65,11 @@ def direction_weights(direction_deg: float) -> Array:
     return np.array(rows, "f4")
 
 
-def wide_response(relief: Relief, heights_m: Sequence[float], with_slopes: bool) -> Array:
+def wide_response(relief: Relief, heights_m: Sequence[float], with_slopes: bool, z0_m: float | None = None) -> Array:
     """Of the relief that is wider than the near band, on (term, height, y, x) of the wide grid."""
     if relief.wide_m is None:
         raise ValueError("this relief has no wide grid")
-    cell_m, z0_m = relief.cell_m * WIDE_RATIO, float(np.exp(relief.log_z0.mean()))
+    cell_m, z0_m = relief.cell_m * WIDE_RATIO, z0_m or float(np.exp(relief.log_z0.mean()))
     spectrum = Spectrum(relief.wide_m, cell_m)
     band = spectrum.smooth(NEAR_CELLS * relief.cell_m)
     terms = [spectrum.response(height_m, z0_m, band) for height_m in heights_m]
@@ -93,8 +93,8 @@ class LinearFlow:
                 terms.append(spectrum.streamline_slopes(height_m, relief.cell_m, band)[inside])
             levels.append(np.concatenate(terms))
         self._terms = np.stack(levels, 1)
-        if relief.wide_m is not None:
-            self._terms += relief.from_wide(wide_response(relief, heights_m, channels > UP))
+        for z0_m, share in roughnesses if relief.wide_m is not None else ():
+            self._terms += share * relief.from_wide(wide_response(relief, heights_m, channels > UP, z0_m))
 
     def perturbation(self, direction_deg: float) -> Array:
         """Along the wind and to its left, unbounded."""

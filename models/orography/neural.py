@@ -58,19 +58,6 @@ class NeuralFlow:
             add_effect(flow, wide_effect(self._relief, self._wide, direction_deg, self._channels))
         return bounded(flow)
 
-    @torch.inference_mode()
-    def at_centre(self, directions_deg: Sequence[float], upwind: int = 42, downwind: int = 22, side: int = 24) -> Array:
-        """On (channel, height, direction), for the first wanted cell, from a small patch and so much sooner."""
-        pivot = (self._relief.wanted[0].start, self._relief.wanted[1].start)
-        frame = WindFrame(directions_deg, pivot, range(-side, side), range(-upwind, downwind))
-        features, scales = self._features.in_frame(frame)
-        halo = self._network.halo
-        near = (slice(side - halo, side + halo + 2), slice(upwind - halo, upwind + halo + 2))
-        heights = self._heights_cells.expand(len(features), -1)
-        crops = cropped(features, scales, self._network.context(features, scales), near)
-        flow = self._network.detail(*crops, heights, self._channels)[..., halo, halo]
-        return bounded(flow.permute(1, 2, 0).numpy())
-
     def _in_frame(self, frame: WindFrame) -> Tensor:
         features, scales = self._features.in_frame(frame, self._dtype)
         context = self._network.context(features, scales, self._progress.check)

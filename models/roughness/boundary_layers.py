@@ -33,13 +33,9 @@ def speedup(rings: Array, height_m: Array | float) -> Array:
     flat = rings.reshape(len(rings), -1)
     log_height = np.broadcast_to(np.log(np.asarray(height_m, "f4")), rings.shape[1:]).ravel()
     parts = [slice(first, first + _CELLS_AT_ONCE) for first in range(0, flat.shape[1], _CELLS_AT_ONCE)]
-    return np.concatenate([_ratios(flat[:, part], log_height[part])[0] - 1 for part in parts]).reshape(rings.shape[1:])
-
-
-def turbulence_intensity(rings: Array, height_m: Array | float) -> Array:
-    """Along the wind. Its deviation is u* / kappa, with the friction velocity of the layer that the height is in."""
-    speed, friction = _ratios(rings, np.log(np.asarray(height_m, "f4")))
-    return friction / (speed * np.log1p(height_m / np.exp(meso_log_z0(rings))))
+    return np.concatenate([_speed_ratio(flat[:, part], log_height[part]) - 1 for part in parts]).reshape(
+        rings.shape[1:]
+    )
 
 
 def changes(rings: Array) -> Array:
@@ -51,9 +47,8 @@ def changes(rings: Array) -> Array:
     return np.minimum(count, MOST_CHANGES)
 
 
-def _ratios(rings: Array, log_height: Array) -> tuple[Array, Array]:
-    """Of the speed and of the friction velocity at this height, to those over the mesoscale roughness."""
-    speed, friction, after = np.ones_like(rings[0]), np.ones_like(rings[0]), rings[0]
+def _speed_ratio(rings: Array, log_height: Array) -> Array:
+    speed, after = np.ones_like(rings[0]), rings[0]
     for change, weight in enumerate(CHANGE_WEIGHTS.tolist()):
         before = after + weight * (rings[change + 1] - rings[change])
         log_layer = _log_layer_height(change, np.maximum(before, after))
@@ -63,9 +58,8 @@ def _ratios(rings: Array, log_height: Array) -> tuple[Array, Array]:
         inner = stress * _profile(np.minimum(log_height, inner_top), after)
         outer = _profile(np.maximum(log_height, outer_foot), before)
         speed *= np.where(before == after, 1, (inner + (outer - inner) * outer_share) / _profile(log_height, before))
-        friction *= stress + (1 - stress) * outer_share
         after = before
-    return speed, friction
+    return speed
 
 
 def _profile(log_height: Array, log_z0: Array) -> Array:

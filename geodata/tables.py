@@ -92,7 +92,8 @@ def read(path: PathLike) -> Table:
         raise InputError(f"{called} has no rows of numbers: give a table with headings and data.")
     if first == 0:
         return Table(name, [str(at + 1) for at in range(len(rows[0]))], rows, delimiter == ",")
-    at = max(range(first), key=lambda at: (_filled(rows[at]), not _is_units(rows[at]), at))
+    at = max(range(first), key=lambda at: (_worded(rows[at]), not _is_units(rows[at]), at))
+    first = next(row for row in range(at + 1, first + 1) if _numbers_in(rows[row]))  # the first rows may have gaps
     headings = [" ".join(heading.split()) for heading in rows[at]]
     for units in filter(_is_units, rows[at + 1 : first]):
         headings = [
@@ -127,6 +128,14 @@ def _filled(row: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
+def _worded(row: Sequence[str]) -> int:
+    return 0 if _numbers_in(row) else sum(any(map(str.isalpha, cell)) for cell in row)
+
+
+def _numbers_in(row: Sequence[str]) -> int:
+    return sum(not math.isnan(values.number(cell)) for cell in row)
+
+
 def _is_units(row: Sequence[str]) -> bool:
     return any(values.speed_unit_in(cell) and len(cell.strip()) <= 8 for cell in row) and not any(
         "(" in cell[1:] for cell in row
@@ -136,7 +145,7 @@ def _is_units(row: Sequence[str]) -> bool:
 def _is_data(row: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
     """A row with numbers that is about as full as those that follow, which a title such as 'Height, 10' is not."""
     typical = sorted(_filled(each) for each in rows[:_LINES_TO_SNIFF])[min(len(rows), _LINES_TO_SNIFF) // 2]
-    numbers = sum(not math.isnan(values.number(cell)) for cell in row)
+    numbers = _numbers_in(row)
     return _filled(row) > typical / 2 and numbers >= min(2, typical - 1, 1 + (typical == 2)) and numbers > 0
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,7 +21,7 @@ _UNIT_AFTER = re.compile(r"(?<=\d)\s*(°|deg|m)$")
 def number(value: Any) -> float:
     """NaN for anything that is not one finite number. Of a point and a comma, the later is the decimal mark."""
     if isinstance(value, str):
-        text = _UNIT_AFTER.sub("", value.strip().strip("'").replace("\u2212", "-"))
+        text = _UNIT_AFTER.sub("", unicodedata.normalize("NFKC", value).strip().strip("'").replace("\u2212", "-"))
         text = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", text)
         value = text.replace(".", "").replace(",", ".") if text.rfind(",") > text.rfind(".") else text.replace(",", "")
     try:
@@ -37,6 +38,9 @@ def numbers(texts: Sequence[str], commas_may_group: bool = False) -> Array:
     except ValueError:
         distinct = set(texts)
     with_commas = [text.strip() for text in distinct if "," in text]
+    if not all(map(_GROUPED.fullmatch, with_commas)):  # beside 210,5 the point in 2.000 groups thousands
+        texts = [text.replace(".", "") if _GROUPED.fullmatch(text.replace(".", ",")) else text for text in texts]
+        distinct = set(texts)
     if all(map(_GROUPED.fullmatch, with_commas)) and (commas_may_group or any("." in text for text in distinct)):
         known = {text: number(text.replace(",", "")) for text in distinct}
     else:

@@ -131,3 +131,18 @@ def test_a_map_without_contours_gives_only_roughness(tmp_path, shared):
         tmp_path / "z0.tif"
     ]
     assert len(jobs.import_wasp_map(shared / "formats/hawaii_combined.map", tmp_path / "h.tif", **options)) == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["speed;power\n3;0\n5,5;210,5\n12;2.000\n", "speed,power\n-,-\n3,0\n５.５,210.5\n12,2000\n"]
+)
+def test_power_curves_from_spreadsheets(tmp_path, text):
+    (tmp_path / "curve.csv").write_text(text, encoding="utf-8")
+    curve = power_curve.read(tmp_path / "curve.csv")
+    assert (curve.speeds_ms.tolist(), curve.power_kw.tolist()) == ([3, 5.5, 12], [0, 210.5, 2000])
+
+
+def test_a_gap_in_the_first_row_is_not_taken_for_a_title(tmp_path):
+    (tmp_path / "curve.csv").write_text("speed,power\nn/a,0\n5,210\n12,2000\n")
+    with pytest.raises(jobs.OrowindError, match="row 'n/a, 0'"):
+        power_curve.read(tmp_path / "curve.csv")

@@ -66,8 +66,8 @@ def _read_table(path: PathLike) -> PowerCurve:
         table.speeds_ms(speed, None),
         table.numbers(power) * _KW_PER_UNIT[stated[1] if stated else "kw"],
     )
-    if (unclear := np.isnan(speeds_ms) != np.isnan(power_kw)).any() and np.isfinite(speeds_ms[unclear]).any():
-        at = speeds_ms[unclear & np.isfinite(speeds_ms)][0]
-        raise InputError(f"{table.called} has no valid power at {at:g} m/s: fill it in or delete that row.")
+    for row in np.flatnonzero(np.isnan(speeds_ms) != np.isnan(power_kw))[:1]:
+        cells = ", ".join(table.rows[row])[:40]
+        raise InputError(f"{table.called} lacks a speed or a power in the row '{cells}': fill it in or delete it.")
     order = np.argsort(speeds_ms, kind="stable")[: np.isfinite(speeds_ms).sum()]
     return PowerCurve(Path(path).stem, speeds_ms[order], power_kw[order])

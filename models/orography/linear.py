@@ -118,7 +118,7 @@ def _roughnesses(relief: Relief) -> list[tuple[float, Array]]:
     """Uniform roughnesses to solve for, and each cell's share of each. The gain is nearly linear in log z0."""
     if relief.z0_is_uniform:
         return [(float(np.exp(relief.log_z0.flat[0])), np.ones((), "f4"))]
-    step = float(np.log(5))
+    step = float(np.log(2.5))
     places = relief.log_z0[relief.wanted] / step
     knots = range(int(np.floor(places.min())), int(np.ceil(places.max())) + 1)
     return [(float(np.exp(knot * step)), np.maximum(1 - abs(places - knot), 0)) for knot in knots]

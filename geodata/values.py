@@ -1,4 +1,4 @@
-"""Numbers, directions and units as people type them."""
+"""Numbers, directions, units and times as people type them."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,11 @@ from ..common.wind import COMPASS
 MISSING_MARKS = (-999.0, -9999.0, -999.9, -99.9, -99.0)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 _UNIT_AFTER = re.compile(r"(?<=\d)\s*(°|deg|m)$")
+_ISO = re.compile(
+    r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?:[T ]+(\d\d?)(?::?(\d\d))?(?::?(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?)?"
+    r"\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?",
+    re.IGNORECASE,
+)
 
 
 def number(value: Any) -> float:
@@ -76,3 +82,19 @@ def speed_unit_in(label: str) -> str | None:
     return next(
         (unit for unit, word in words.items() if re.search(rf"(?<![a-z])({word})(?![a-z])", label.lower())), None
     )
+
+
+def moment(text: str) -> np.datetime64:
+    """An ISO 8601 time, in UTC unless it says otherwise. NaT for anything else."""
+    found = _ISO.fullmatch(text.strip())
+    if not found:
+        return np.datetime64("NaT", "s")
+    year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])
+    if found[7]:
+        hour = hour % 12 + 12 * (found[7].upper() == "PM")
+    offset_s = int(f"{found[8] or '+'}1") * (3600 * int(found[9] or 0) + 60 * int(found[10] or 0))
+    try:
+        midnight = datetime(year, month, day, tzinfo=timezone.utc).replace(tzinfo=None)
+    except ValueError:
+        return np.datetime64("NaT", "s")
+    return np.datetime64(midnight, "s") + np.timedelta64(3600 * hour + 60 * minute + second - offset_s, "s")

@@ -16,11 +16,13 @@ from .resource import resource_grid
 from .rix import ruggedness
 from .roughness import roughness_speedup
 from .simulation import simulate
+from .superresolution import superresolve
+from ..geodata.weather.series import Hints
 from .wasp_map import import_wasp_map
 
 __all__ = [
     "Area",
-    "Layer",
+    "Hints", "Layer",
     "Method",
     "OrowindError",
     "Point",
@@ -34,6 +36,6 @@ __all__ = [
     "roughness_from_landcover",
     "roughness_speedup",
     "ruggedness",
-    "simulate",
+    "simulate", "superresolve",
     "wind_field",
 ]

@@ -15,6 +15,7 @@ from .model_file import Model
 ARCHITECTURES = {
     "flow": {"unet": "orography.unet:FlowUNet", "grid_kernel": "orography.grid_kernel:GridKernelFlow"},
     "roughness": {"grid_kernel": "roughness.grid_kernel:GridKernelRoughness"},
+    "superresolution": {"corrector": "superresolution.corrector:Corrector", "rrdb": "superresolution.rrdb:Generator"},
 }
 _ready: dict[str, Any] = {}
 

@@ -22,7 +22,10 @@ from ..models.orography.lesson import FlowLesson
 from ..models.roughness import synthetic
 from ..models.roughness.lesson import RoughnessLesson, Samples, random_rings
 from ..simulation import cases
-from .sources import GRID_KERNEL_FLOW, SHARED_DATA, TRAINING, cut_again
+from ..models import networks
+from ..models.superresolution.lesson import PIXEL_ONLY, SuperresolutionLesson
+from .coarse_inputs import examples
+from .sources import GRID_KERNEL_FLOW, PIXEL_LOSS_ONLY, RRDB, SHARED_DATA, TRAINING, cut_again
 
 SEED = 0
 FLOW_EPOCHS = {"unet": 150, "grid_kernel": 14}
@@ -74,6 +77,23 @@ def roughness() -> Model:
     return train(lesson, card, 100, SEED, SILENT)
 
 
+def superresolution() -> None:
+    """The correction learns on our own cases, from the errors of a scout that has seen only the reference cases."""
+    flows = [known_flow(cases.load(path)) for path in cases.files_in(SHARED_DATA / "rans")]
+    scout = networks.for_prediction(train(FlowLesson(flows, {"finse"}, SEED, SILENT), Card("flow", "unet"), 8, SEED, SILENT))
+    solved = [cases.load(path, cut_again) for path in cases.files_in(TRAINING / "cases")]
+    solved, rng = [case for case in solved if case.level_flow is None and len(case.tile.corners_m) < 100], np.random.default_rng(SEED)
+    made = [example for case in solved for example in examples(case, scout, rng)]
+    about = f"{len(solved)} RANS cases, thinned, averaged and solved again on coarse cells; the Pyrenees held out."
+    for architecture, lesson, target in (
+        ("corrector", SuperresolutionLesson(made, {"pyrenees"}), model_file.bundled_path("superresolution")),
+        ("corrector", SuperresolutionLesson(made, {"pyrenees"}, PIXEL_ONLY), PIXEL_LOSS_ONLY),
+        ("rrdb", SuperresolutionLesson(made, {"pyrenees"}), RRDB),
+    ):
+        card = Card("superresolution", architecture, "Orowind super-resolution", training_data=about, credit=FLOW_CREDIT)
+        install(train(lesson, card, 24, SEED, SILENT), target)
+
+
 def install(model: Model, target: Path) -> None:
     """By way of a copy, since `save` protects the bundled models."""
     with tempfile.TemporaryDirectory() as folder, replacing(target) as scratch:
@@ -85,6 +105,7 @@ def install(model: Model, target: Path) -> None:
 RECIPES = {
     "flow": lambda: install(flow("unet"), model_file.bundled_path("flow")),
     "grid_kernel": lambda: install(flow("grid_kernel"), GRID_KERNEL_FLOW),
+    "superresolution": superresolution,
     "roughness": lambda: install(roughness(), model_file.bundled_path("roughness")),
 }
 

@@ -1,0 +1,1 @@
+"""Forecast and reanalysis files, as winds in true east and north at heights above ground."""

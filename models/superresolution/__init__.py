@@ -1,0 +1,1 @@
+"""From a coarse wind field to the scale of the terrain."""

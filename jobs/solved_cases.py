@@ -7,9 +7,10 @@ import numpy as np
 from ..common import resample
 from ..common.arrays import Array
 from ..models.orography.examples import KnownFlow
+from ..models.superresolution.examples import CoarseInput, FineField
 from ..simulation.cases import Case
 from ..simulation.inflow import Inflow
-from ..simulation.solver import HEIGHTS_M
+from ..simulation.solver import COARSE_RATIO, HEIGHTS_M
 
 
 def known_flow(case: Case) -> KnownFlow:
@@ -26,3 +27,12 @@ def known_flow(case: Case) -> KnownFlow:
     return KnownFlow(
         case.source, tile.ground_m[::-1], tile.cell_m, np.log(z0_m[::-1]), HEIGHTS_M, flow[..., ::-1, :].astype("f4")
     )
+
+
+def fine_field(case: Case) -> FineField:
+    tile, run = case.tile, None
+    if case.coarse_flow is not None:
+        orography_m = tile.coarsened(COARSE_RATIO).ground_m[::-1]
+        run = CoarseInput(case.coarse_flow[:3, :, ::-1], COARSE_RATIO, (COARSE_RATIO - 1) / 2, orography_m)
+    wind_ms = case.flow[:3, :, ::-1]
+    return FineField(case.source, tile.ground_m[::-1], tile.cell_m, tile.z0_m, HEIGHTS_M.tolist(), wind_ms, run)

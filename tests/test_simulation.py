@@ -68,7 +68,7 @@ def test_a_network_learns_and_survives_its_file(tmp_path, architecture):
     flows = [known_flow(cases.load(path)) for path in sorted((TRAINING / "cases").glob("[wf]*_*hill*.npz"))[:8]]
     lesson = FlowLesson(flows, {"hills"}, 0, jobs.Progress())
     lesson.steps_per_epoch = 12
-    model = train(lesson, model_file.Card("flow", architecture, settings={"width": 16}), 5, 0, jobs.Progress())
+    model = train(lesson, model_file.Card("flow", architecture, settings={"width": 16}), 5, 0, jobs.Progress()).model
     model_file.save(model, tmp_path / "mine.anything")
     again = model_file.load(tmp_path / "mine.anything", "flow")
     assert (again.card, again.digest) == (model.card, model.digest)

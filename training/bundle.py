@@ -14,7 +14,7 @@ from ..common.files import replacing
 from ..common.progress import SILENT
 from ..common.wind import WATER_Z0_M
 from ..geodata.landcover import scheme_table
-from ..jobs.solved_cases import known_flow
+from ..jobs.solved_cases import fine_field, known_flow
 from ..models import model_file
 from ..models.learning.trainer import train
 from ..models.model_file import Card, Model
@@ -24,7 +24,7 @@ from ..models.roughness.lesson import RoughnessLesson, Samples, random_rings
 from ..simulation import cases
 from ..models import networks
 from ..models.superresolution.lesson import PIXEL_ONLY, SuperresolutionLesson
-from .coarse_inputs import examples
+from ..models.superresolution.examples import examples
 from .sources import GRID_KERNEL_FLOW, PIXEL_LOSS_ONLY, RRDB, SHARED_DATA, TRAINING, cut_again
 
 SEED = 0
@@ -46,7 +46,7 @@ def flow(architecture: str) -> Model:
         credit=FLOW_CREDIT,
         notes="For neutral air. Not for stable air, thermal winds, cliffs, or heights within a canopy.",
     )
-    return train(lesson, card, FLOW_EPOCHS[architecture], SEED, SILENT)
+    return train(lesson, card, FLOW_EPOCHS[architecture], SEED, SILENT).model
 
 
 def roughness() -> Model:
@@ -74,16 +74,16 @@ def roughness() -> Model:
         credit="Høvsøre: DTU Wind Energy, from CORINE (European Environment Agency). Zion: NLCD 2011 (USGS).",
         notes="It imitates the boundary-layer model, and so cannot be better than that.",
     )
-    return train(lesson, card, 100, SEED, SILENT)
+    return train(lesson, card, 100, SEED, SILENT).model
 
 
 def superresolution() -> None:
     """The correction learns on our own cases, from the errors of a scout that has seen only the reference cases."""
     flows = [known_flow(cases.load(path)) for path in cases.files_in(SHARED_DATA / "rans")]
-    scout = networks.for_prediction(train(FlowLesson(flows, {"finse"}, SEED, SILENT), Card("flow", "unet"), 8, SEED, SILENT))
+    scout = networks.for_prediction(train(FlowLesson(flows, {"finse"}, SEED, SILENT), Card("flow", "unet"), 8, SEED, SILENT).model)
     solved = [cases.load(path, cut_again) for path in cases.files_in(TRAINING / "cases")]
     solved, rng = [case for case in solved if case.level_flow is None and len(case.tile.corners_m) < 100], np.random.default_rng(SEED)
-    made = [example for case in solved for example in examples(case, scout, rng)]
+    made = [example for case in solved for example in examples(fine_field(case), scout, rng)]
     about = f"{len(solved)} RANS cases, thinned, averaged and solved again on coarse cells; the Pyrenees held out."
     for architecture, lesson, target in (
         ("corrector", SuperresolutionLesson(made, {"pyrenees"}), model_file.bundled_path("superresolution")),
@@ -91,7 +91,7 @@ def superresolution() -> None:
         ("rrdb", SuperresolutionLesson(made, {"pyrenees"}), RRDB),
     ):
         card = Card("superresolution", architecture, "Orowind super-resolution", training_data=about, credit=FLOW_CREDIT)
-        install(train(lesson, card, 24, SEED, SILENT), target)
+        install(train(lesson, card, 24, SEED, SILENT).model, target)
 
 
 def install(model: Model, target: Path) -> None:

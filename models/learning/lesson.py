@@ -39,8 +39,20 @@ class Lesson(ABC):
     """The name of `Comparison.error`, with its unit."""
     baseline: str
     steps_per_epoch = 50
+    epochs = 20
     rate = 3e-3
     weight_decay = 0.1
+
+    def settings(self, from_scratch: bool) -> dict[str, Any]:
+        """Those of the network's arguments that the data decide."""
+        return {}
+
+    def prepare(self, network: Any) -> None:  # noqa: B027
+        """Before the first step."""
+
+    def conclude(self, network: Any) -> dict[str, float]:
+        """After the last step. Returns further scores for the card."""
+        return {}
 
     @abstractmethod
     def loss(self, network: Any, rng: np.random.Generator) -> Any:
@@ -49,6 +61,10 @@ class Lesson(ABC):
     @abstractmethod
     def compare(self, network: Any) -> Comparison:
         """On the held-out places."""
+
+    def answers(self, network: Any) -> Array:
+        """As `compare` predicts, from a finished model that has seen none of the places."""
+        return self.compare(network).predicted
 
     @abstractmethod
     def valid_ranges(self) -> dict[str, list[float]]: ...

@@ -44,6 +44,7 @@ def fit(network: nn.Module, lesson: Lesson, schedule: Schedule, progress: Progre
     torch.manual_seed(schedule.seed)
     rng = np.random.default_rng(schedule.seed)
     network.to(_fastest_device()).to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    lesson.prepare(network)
     optimisers = _optimisers(network, schedule)
     history = History(_held_out_error(network, lesson))
     best_error, best_state = history.starting_error, copy.deepcopy(network.state_dict())

@@ -15,7 +15,7 @@ from scipy import ndimage
 from ...common import resample
 from ...common.arrays import Array
 from ...common.wind import direction_of, log_profile, signed_angle
-from ..orography.relief import ALONG, LEFT, SPEEDUP, UP, Relief, wind_axes
+from ..orography.relief import ALONG, LEFT, SPEEDUP, UP, Relief
 from .coarse_grid import CoarseGrid
 
 Response = Callable[[float], Array]

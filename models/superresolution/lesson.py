@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,41 +11,37 @@ from torch import Tensor
 
 from ..learning.lesson import Comparison, Lesson, device_of
 from ..networks import has_bfloat16
+from .adversary import Adversary
+from .examples import Example
 from .first_guess import ODD_INPUTS, SLOPES
 
 _CROP, _BATCH = 56, 5
+_ADVERSARIAL_WEIGHT = 0.005
 # Pixel, horizontal gradient, horizontal divergence and 3D divergence, each as an absolute error in units of a cell.
 PHYSICAL_WEIGHTS, PIXEL_ONLY = (1.0, 0.6, 0.15, 0.08), (1.0, 0.0, 0.0, 0.0)
 
 
-@dataclass(frozen=True)
-class Example:
-    """Two neighbouring heights in the wind's frame, on (height, channel, y, x)."""
-
-    place: str
-    inputs: Tensor
-    scales: Tensor
-    detail: Tensor
-    relief_matters: Tensor
-    change: Tensor
-    spacing_cells: float
-
-
 class SuperresolutionLesson(Lesson):
     kind = "superresolution"
-    quantity = "wind (% of the undisturbed speed)"
+    quantity = "change from interpolation, along the wind (% of its speed)"
     measure = "mean vector error (% of the undisturbed speed)"
     baseline = "interpolation"
 
-    def __init__(self, examples: Sequence[Example], held_out: Collection[str], weights: Sequence[float] = PHYSICAL_WEIGHTS) -> None:
+    def __init__(self, examples: Sequence[Example], held_out: Collection[str], weights: Sequence[float] = PHYSICAL_WEIGHTS, adversarial: bool = False) -> None:
         self._training = [example for example in examples if example.place not in held_out]
-        self._held_out = [example for example in examples if example.place in held_out][:24]
-        self._weights = weights
+        self._held_out = [example for example in examples if example.place in held_out]
+        self._held_out = self._held_out[:: len(self._held_out) // 60 * 2 + 1]
+        self._weights, self._is_adversarial = weights, adversarial
+        self._adversary: Adversary | None = None
+        self._crop = min(_CROP, *(size for example in self._training for size in example.inputs.shape[2:]))
+
+    def prepare(self, network: Any) -> None:
+        self._adversary = Adversary(device_of(network)) if self._is_adversarial else None
 
     def loss(self, network: Any, rng: np.random.Generator) -> Tensor:
         chosen = [self._training[index] for index in rng.integers(len(self._training), size=_BATCH)]
         device = device_of(network)
-        inputs, scales, detail, matters, wanted = (torch.cat(part).to(device) for part in zip(*(_crop(each, rng) for each in chosen)))
+        inputs, scales, detail, matters, wanted = (torch.cat(part).to(device) for part in zip(*(_crop(each, self._crop, rng) for each in chosen)))
         with torch.autocast(device.type, torch.bfloat16, enabled=device.type == "cpu" and has_bfloat16()):
             correction = network(inputs.contiguous(memory_format=torch.channels_last), scales)
         miss = network.uses_flow_model * detail + correction.float() * matters - wanted
@@ -56,7 +51,8 @@ class SuperresolutionLesson(Lesson):
         rising, slopes = ((miss[1::2] - miss[::2]) / spacing)[..., 1:, 1:], inputs[::2, SLOPES, 1:, 1:] / 2
         divergence = (spreading[::2] + spreading[1::2]) / 2 + rising[:, 2] - (slopes * rising[:, :2]).sum(1)
         terms = [(miss.square().sum(1) + 1e-8).sqrt(), (along.abs() + left.abs()).sum(1) / 2, spreading.abs(), divergence.abs()]
-        return 10 * torch.stack([weight * term.mean() for weight, term in zip(self._weights, terms)]).sum()
+        loss = 10 * torch.stack([weight * term.mean() for weight, term in zip(self._weights, terms)]).sum()
+        return loss + _ADVERSARIAL_WEIGHT * self._adversary.loss(miss + wanted, wanted) if self._adversary else loss
 
     def compare(self, network: Any) -> Comparison:
         pairs, device = [], device_of(network)
@@ -72,11 +68,11 @@ class SuperresolutionLesson(Lesson):
         return {}  # those of the flow model apply
 
 
-def _crop(example: Example, rng: np.random.Generator) -> tuple[Tensor, ...]:
+def _crop(example: Example, cells: int, rng: np.random.Generator) -> tuple[Tensor, ...]:
     """A mirror across the wind mirrors the vectors too."""
-    top, left = (int(rng.integers(size - _CROP + 1)) for size in example.inputs.shape[2:])
+    top, left = (int(rng.integers(size - cells + 1)) for size in example.inputs.shape[2:])
     fields = (example.inputs, example.detail, example.relief_matters, example.change)
-    inputs, detail, matters, change = (each[..., top : top + _CROP, left : left + _CROP].float() for each in fields)
+    inputs, detail, matters, change = (each[..., top : top + cells, left : left + cells].float() for each in fields)
     if rng.random() < 0.5:
         inputs, detail, matters, change = (each.flip(2) for each in (inputs, detail, matters, change))
         for field, odd in ((inputs, ODD_INPUTS), (detail, [1]), (change, [1])):

@@ -10,6 +10,7 @@ from .errors import MissingDependencyError
 
 _PURPOSE = {
     "torch": ("PyTorch", "the networks (the physical method, METHOD 1, works without it)"),
+    "optuna": ("Optuna", "a search for settings (TRIALS)"),
     "distributed": ("Dask distributed", "a SCHEDULER"),
 }
 

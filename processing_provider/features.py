@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -78,13 +79,15 @@ class PointLayer:
 def write_arrows(given: Inputs, arrows: Arrows, title: str) -> None:
     fields = QgsFields()
     fields.append(QgsField("band", QVariant.Int))
+    fields.append(QgsField("time", QVariant.String))
     for name in _ARROW_FIELDS:
         fields.append(QgsField(name, QVariant.Double))
     rows = (
         (QgsGeometry.fromPointXY(QgsPointXY(arrow["x"], arrow["y"])), [arrow[name] for name in fields.names()])
         for arrow in arrows.records()
     )
-    _write(given, "OUTPUT_ARROWS", title, styles.arrows, (fields, QgsWkbTypes.Type.Point, given.crs()), rows)
+    style = partial(styles.arrows, speed_map=given.results["OUTPUT"])
+    _write(given, "OUTPUT_ARROWS", title, style, (fields, QgsWkbTypes.Type.Point, given.crs()), rows)
 
 
 def _write(

@@ -14,14 +14,15 @@ from qgis.core import (
 
 from ..common.errors import InputError
 from .layers import RasterInput, wkt_of
-from .parameters import ELEVATION_UNITS, SPEED_UNITS
-from .styles import Style, deliver
+from .parameters import DIRECTION_CONVENTIONS, ELEVATION_UNITS, SPEED_UNITS
+from .styles import Style, deliver, deliver_mesh
 
 if TYPE_CHECKING:
     from ..geodata.grid import Point
     from ..geodata.raster import Layer
     from ..geodata.terrain import Terrain
     from ..geodata.tiles import Area
+    from ..geodata.weather.series import Hints
 
 
 def is_read_by_orowind(parameter: QgsProcessingParameterDefinition, value: Any) -> bool:
@@ -141,6 +142,13 @@ class Inputs:
     def speed_unit(self) -> str | None:
         return list(SPEED_UNITS.values())[self.choice("SPEED_UNIT")]
 
+    def hints(self) -> Hints:
+        from ..geodata.weather.series import Hints
+
+        u, v, speed, direction = (self.text(f"{name}_VARIABLE") for name in ("U", "V", "SPEED", "DIRECTION"))
+        convention = list(DIRECTION_CONVENTIONS.values())[self.choice("DIRECTION_CONVENTION")]
+        return Hints(u, v, speed, direction, self.speed_unit(), self.optional_number("WIND_HEIGHT"), convention)
+
     def output(self, name: str, title: str, style: Style) -> str | None:
         """Where a raster goes, if it is wanted."""
         path = self.algorithm.parameterAsOutputLayer(self._with_main_output(), name, self.context)
@@ -158,6 +166,13 @@ class Inputs:
         if path:
             self.results[name] = path
         return path or None
+
+    def mesh_output(self, name: str, title: str) -> str | None:
+        """It is loaded whenever the main output is."""
+        path = self.file_output(name)
+        if path and self.context.willLoadLayerOnCompletion(self.results["OUTPUT"]):
+            deliver_mesh(self.context, path, name, title)
+        return path
 
     def _with_main_output(self) -> dict[str, Any]:
         return self.values if self.has("OUTPUT") else {**self.values, "OUTPUT": "TEMPORARY_OUTPUT"}

@@ -26,8 +26,14 @@ from qgis.core import QgsProcessingParameterDefinition as Parameter
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 ELEVATION_UNITS = {"From the file (metres if it is silent)": None, "Metres": "metres", "Feet": "feet"}
 SPEED_UNITS = {
-    "From the heading (m/s if it is silent)": None,
+    "From the file (m/s if it is silent)": None,
     **{unit: unit for unit in ("m/s", "knots", "km/h", "mph")},
+}
+DIRECTION_CONVENTIONS = {
+    "From the file (as the next if it is silent)": None,
+    "Where the wind comes from, clockwise from north": "from",
+    "Where the wind goes, clockwise from north": "to",
+    "Where the wind goes, anticlockwise from east (mathematical)": "mathematical",
 }
 
 
@@ -141,6 +147,31 @@ def roughness_model() -> Parameter:
     return model("ROUGHNESS_MODEL", "Roughness model (by default internal boundary layers)")
 
 
+def flow_model() -> Parameter:
+    return model("FLOW_MODEL", "Flow model (by default the bundled one)")
+
+
+def speed_unit(label: str = "Speed unit") -> Parameter:
+    return advanced(choice("SPEED_UNIT", label, list(SPEED_UNITS)))
+
+
+def weather(required: bool) -> Iterator[Parameter]:
+    kinds = "Weather (*.nc *.nc4 *.grib2 *.grb2 *.grib *.grb *.tif *.asc wrfout*);;"
+    yield explained(file("WIND", "Forecast or reanalysis", kinds, required), "A file, or a pattern such as hrrr_*.grib2.")
+    second = file("WIND_SECOND", "Second file (the other component, or the model's orography)", kinds)
+    yield second if required else advanced(second)
+    for name, label in (("U", "u"), ("V", "v"), ("SPEED", "speed"), ("DIRECTION", "direction")):
+        yield advanced(text(f"{name}_VARIABLE", f"Wind file: variable that holds {label}"))
+    yield advanced(number("WIND_HEIGHT", "Wind file: height of its wind (m)"))
+    yield advanced(choice("DIRECTION_CONVENTION", "Wind file: meaning of its direction", list(DIRECTION_CONVENTIONS)))
+
+
+def times() -> Parameter:
+    return explained(
+        text("TIMES", "Times (by default all)"), "ISO 8601 in UTC: a list such as 2020-01-31T12:00,2020-02-01, or start/end."
+    )
+
+
 def area(cell_size_label: str = "Output cell size (m)") -> Iterator[Parameter]:
     yield advanced(
         explained(QgsProcessingParameterExtent("EXTENT", "Extent", optional=True), "Terrain outside it still counts.")
@@ -152,8 +183,8 @@ def scheduler() -> Parameter:
     return advanced(text("SCHEDULER", "Dask scheduler address (such as tcp://host:8786)"))
 
 
-def field_outputs() -> Iterator[Parameter]:
+def field_outputs(mesh_by_default: bool = False) -> Iterator[Parameter]:
     yield raster_output("OUTPUT", "Wind speed")
     yield raster_output("OUTPUT_DIRECTION", "Wind direction")
     yield QgsProcessingParameterFeatureSink("OUTPUT_ARROWS", "Arrows", POINTS, None, True, True)
-    yield file_output("OUTPUT_FIELD", "3D wind field", "NetCDF files (*.nc)")
+    yield file_output("OUTPUT_FIELD", "3D wind field", "NetCDF files (*.nc)", mesh_by_default)

@@ -13,12 +13,14 @@ from .algorithms.roughness_from_landcover import RoughnessFromLandcover
 from .algorithms.roughness_speedup import RoughnessSpeedup
 from .algorithms.ruggedness import Ruggedness
 from .algorithms.simulate import Simulate
+from .algorithms.superresolve import Superresolve
 from .algorithms.wind_field import WindField
 
 ALGORITHMS = (
     OrographicSpeedup,
     RoughnessSpeedup,
     WindField,
+    Superresolve,
     ResourceGrid,
     RoughnessFromLandcover,
     ImportWaspMap,

@@ -17,9 +17,13 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
+    QgsMeshDatasetIndex,
+    QgsMeshLayer,
     QgsPalLayerSettings,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
     QgsProperty,
     QgsRasterLayer,
     QgsRasterShader,
@@ -36,6 +40,7 @@ from qgis.PyQt.QtGui import QColor
 
 Style = Callable[[Any], None]
 TITLE_PROPERTY = "orowind/title"
+FOLLOWS_PROPERTY = "orowind/follows"
 BAND_VARIABLE = "orowind_band"
 _BLUE_TO_RED = ("#1d4f91", "#5d9bcb", "#c3dcec", "#f7f7f5", "#fad1b5", "#e07a52", "#a3172b")
 _CALM_TO_STRONG = ("#32407f", "#2b7ba0", "#35a58f", "#8ccb66", "#f3e355", "#f39a3b", "#c63a33")
@@ -110,10 +115,33 @@ def show_band(layer: QgsRasterLayer, band: int) -> None:
         layer.setName(f"{title} · {band_names(layer)[band - 1]}")
     layer.emitStyleChanged()
     layer.triggerRepaint()
+    for other in QgsProject.instance().mapLayers().values():
+        if other.customProperty(FOLLOWS_PROPERTY) == layer.source():
+            QgsExpressionContextUtils.setLayerVariable(other, BAND_VARIABLE, band)
+            other.triggerRepaint()
 
 
-def arrows(layer: QgsVectorLayer) -> None:
+def mesh(layer: QgsMeshLayer) -> None:
+    """Speed with arrows. It starts unticked, as it would hide the speed map."""
+    settings = layer.rendererSettings()
+    groups = [at for at in layer.datasetGroupsIndexes() if layer.datasetGroupMetadata(QgsMeshDatasetIndex(at, 0)).isVector()]
+    for group in groups:
+        vectors = settings.vectorSettings(group)
+        vectors.setOnUserDefinedGrid(True)
+        vectors.setUserGridCellWidth(28)
+        vectors.setUserGridCellHeight(28)
+        settings.setVectorSettings(group, vectors)
+    settings.setActiveScalarDatasetGroup(groups[0] if groups else 0)
+    settings.setActiveVectorDatasetGroup(groups[0] if groups else -1)
+    layer.setRendererSettings(settings)
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+    if node:
+        node.setItemVisibilityChecked(False)
+
+
+def arrows(layer: QgsVectorLayer, speed_map: str = "") -> None:
     """Each arrow is a line on the ground, which QGIS then projects: so it is right in any CRS and on a turned map."""
+    layer.setCustomProperty(FOLLOWS_PROPERTY, speed_map)
     shaft = QgsArrowSymbolLayer()
     shaft.setIsCurved(False)
     shaft.setArrowWidth(0.35)
@@ -182,3 +210,9 @@ def deliver(context: QgsProcessingContext, destination: str, title: str, style: 
         details.name, details.forceName = title, True
         _Stylist.waiting.append(_Stylist(style))
         details.setPostProcessor(_Stylist.waiting[-1])
+
+
+def deliver_mesh(context: QgsProcessingContext, path: str, output: str, title: str) -> None:
+    details = QgsProcessingContext.LayerDetails(title, context.project(), output, QgsProcessingUtils.LayerHint.Mesh)
+    context.addLayerToLoadOnCompletion(path, details)
+    deliver(context, path, title, mesh)

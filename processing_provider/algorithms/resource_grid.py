@@ -38,9 +38,7 @@ class ResourceGrid(Algorithm):
         yield parameters.advanced(parameters.number("AIR_DENSITY", "Air density (kg/m³)", 1.225))
         yield parameters.advanced(parameters.text("SPEED_FIELD", "Time series: speed column"))
         yield parameters.advanced(parameters.text("DIRECTION_FIELD", "Time series: direction column"))
-        yield parameters.advanced(
-            parameters.choice("SPEED_UNIT", "Time series: speed unit", list(parameters.SPEED_UNITS))
-        )
+        yield parameters.speed_unit("Time series: speed unit")
         yield from parameters.area()
         yield parameters.scheduler()
         yield parameters.raster_output("OUTPUT", "Mean wind speed")

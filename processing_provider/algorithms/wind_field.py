@@ -51,7 +51,7 @@ class WindField(Algorithm):
             model=given.file("MODEL"),
             roughness_model=given.file("ROUGHNESS_MODEL"),
             output_direction=given.output("OUTPUT_DIRECTION", f"Wind direction{at}", styles.DIRECTION),
-            output_field=given.file_output("OUTPUT_FIELD"),
+            output_field=given.mesh_output("OUTPUT_FIELD", "Wind field"),
             area=given.area(),
             scheduler=given.text("SCHEDULER"),
             progress=progress,

@@ -1,0 +1,61 @@
+"""Turbulence intensity at points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..common.files import PathLike, optional_text_file
+from ..common.progress import SILENT, Progress
+from ..common.wind import TWELVE_SECTORS, checked_directions
+from ..geodata.terrain import Ground, Terrain
+from ..models import networks
+from ..models.turbulence import inputs
+from .methods import Method, bundled_flow, label_of, model_for
+from .points import Record, Site, Stations, records_of
+from .reports import station_reports
+from .surroundings import PARTLY_MISSING, each_surroundings
+
+
+def cell_size_m(ground: Ground) -> float:
+    return float(np.clip(np.sqrt(ground.grid.cell_size_m.prod()), inputs.FINEST_CELL_M, inputs.WIDEST_CELL_M))
+
+
+def turbulence(
+    terrain: Terrain,
+    points: Sequence[Site],
+    *,
+    height_m: float = 10.0,
+    height_field: str | None = None,
+    directions_deg: Sequence[float] = TWELVE_SECTORS,
+    method: int = Method.NETWORK,
+    model: PathLike | None = None,
+    output_report: PathLike | None = None,
+    progress: Progress = SILENT,
+) -> list[Record]:
+    """A record for each point and direction, with the along-wind intensity as a fraction."""
+    progress, directions = progress.without_repeats(), np.array(checked_directions(directions_deg))
+    ground = Ground(terrain, progress)
+    sited = Stations.on(ground, points, height_m, height_field)
+    sited.check_rows(len(directions), "choose fewer directions")
+    network = model_for("turbulence", method, model)
+    flow_network, usable = network and bundled_flow(), np.flatnonzero(sited.notes == "")
+    notes = np.repeat(sited.notes[:, None], len(directions), 1)
+    ti, spread, eurocode = np.full((3, *notes.shape), np.nan)
+    with optional_text_file(output_report) as write_report:
+        for index, around in each_surroundings(ground, sited.places, usable, cell_size_m(ground), progress):
+            given = inputs.of_place(around, [sited.heights_m[index]], directions, flow_network)
+            ti[index] = eurocode[index] = given["eurocode"]
+            notes[index, around.is_partly_missing(directions)] = PARTLY_MISSING
+            if network:
+                from ..models.learning.ensemble import each_members
+
+                network.card.warn_outside(progress, height_m=sited.heights_m[index])
+                members = np.minimum(each_members(networks.for_prediction(network), given)[..., 0], 1)
+                ti[index], spread[index] = members.mean(0), members.std(0)
+        columns = {"direction": directions[None], "ti": ti, "ti_spread": spread, "ti_eurocode": eurocode}
+        records = records_of(columns, notes, "ti", progress)
+        about = {"model": label_of(network, "Eurocode"), **terrain.provenance()}
+        write_report(lambda: station_reports.turbulence_page(about, points, records, columns))
+    return records

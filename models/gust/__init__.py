@@ -1,0 +1,1 @@
+"""How much stronger than the mean wind its gusts are."""

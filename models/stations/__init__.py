@@ -1,0 +1,1 @@
+"""What the gust and turbulence models know of the ground around a point."""

@@ -1,0 +1,1 @@
+"""Along-wind turbulence intensity at points."""

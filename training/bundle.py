@@ -28,7 +28,8 @@ from ..models.superresolution.examples import examples
 from .sources import GRID_KERNEL_FLOW, PIXEL_LOSS_ONLY, RRDB, SHARED_DATA, TRAINING, cut_again
 
 SEED = 0
-FLOW_EPOCHS = {"unet": 150, "grid_kernel": 14}
+FLOW_EPOCHS = {"unet": (150, 130), "grid_kernel": (14,)}
+"""On the meshes' own ground, and then with the flaws of real DEMs too."""
 FLOW_CREDIT = (
     "Terrain: NASA SRTM, NASA/METI ASTER GDEM, the sample DEMs of WindNinja (US Forest Service), Geodatastyrelsen, "
     "HydroSHEDS, and FlightGear's scenery of Iceland (from Viewfinder Panoramas). Solver: OpenFOAM v1912."
@@ -37,7 +38,7 @@ FLOW_CREDIT = (
 
 def flow(architecture: str) -> Model:
     paths = [*cases.files_in(SHARED_DATA / "rans"), *cases.files_in(TRAINING / "cases")]
-    lesson = FlowLesson([known_flow(cases.load(path, cut_again)) for path in paths], {"finse"}, SEED, SILENT)
+    flows = [known_flow(cases.load(path, cut_again)) for path in paths]
     card = Card(
         "flow",
         architecture,
@@ -46,7 +47,12 @@ def flow(architecture: str) -> Model:
         credit=FLOW_CREDIT,
         notes="For neutral air. Not for stable air, thermal winds, cliffs, or heights within a canopy.",
     )
-    return train(lesson, card, FLOW_EPOCHS[architecture], SEED, SILENT).model
+    model = None
+    for stage, epochs in enumerate(FLOW_EPOCHS[architecture]):
+        lesson = FlowLesson(flows, {"finse"}, SEED + stage, SILENT, roughen=stage > 0)
+        lesson.rate *= 1 + stage
+        model = train(lesson, card, epochs, SEED + stage, SILENT, model).model
+    return model
 
 
 def roughness() -> Model:

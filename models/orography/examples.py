@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import torch
@@ -16,6 +16,7 @@ from .features import Features
 from .linear import LinearFlow, wide_response
 from .other_scales import remove_effect, wide_effect
 from .relief import SPEEDUP, Relief
+from .survey import surveyed
 from .wind_frame import SIZE_STEP, WindFrame
 
 WESTERLY = 270.0
@@ -41,6 +42,9 @@ class KnownFlow:
         ground_m, flow = (resample.on_lattice(field, rows, columns) for field in (self.ground_m, self.flow))
         log_z0 = resample.on_lattice(self.log_z0, rows, columns, cubic=False)
         return KnownFlow(self.place, ground_m, self.cell_m / factor, log_z0, self.heights_m, flow)
+
+    def surveyed(self, rng: np.random.Generator) -> KnownFlow:
+        return replace(self, ground_m=surveyed(self.ground_m, self.cell_m, rng))
 
     def zooms(self, rng: np.random.Generator) -> Iterator[KnownFlow]:
         yield self.zoomed(rng.uniform(1.15, 1.6))

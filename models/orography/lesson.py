@@ -31,19 +31,22 @@ class FlowLesson(Lesson):
     baseline = "linear model"
     weight_decay = 0.05
 
-    def __init__(self, flows: Sequence[KnownFlow], held_out: Collection[str], seed: int, progress: Progress) -> None:
+    def __init__(self, flows: Sequence[KnownFlow], held_out: Collection[str], seed: int, progress: Progress, roughen: bool = False) -> None:
+        """`roughen` adds the flaws of real DEMs to ground that comes from a mesh."""
         rng = np.random.default_rng(seed)
         self._training: list[Example] = []
         self._held_out: list[Example] = []
         chances = []
         for known, _ in progress.each(flows):
             if known.place in held_out:
-                self._held_out.append(Example.of(known))
+                self._held_out.extend(map(Example.of, [known, *[known.zoomed(1.5).surveyed(rng)] * roughen]))
                 continue
             zooms = list(known.zooms(rng)) if len(flows) <= _MOST_ZOOMED_CASES else []
+            if roughen and zooms:
+                zooms = [each.surveyed(rng) if rng.random() < 0.8 else each for each in (*zooms, known)]
             self._training += [Example.of(each, rng) for each in (known, *zooms)]
             worth = min(known.ground_m.size / 96**2, 2) ** 0.7
-            chances += [worth, *[0.5 * worth / max(len(zooms), 1)] * len(zooms)]
+            chances += [worth, *[0.7 * worth / max(len(zooms), 1)] * len(zooms)]
         self._chances = np.array(chances) / sum(chances)
         self._flows = [known for known in flows if known.place not in held_out]
         self._ranges = _ranges(self._flows)

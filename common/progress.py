@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
@@ -22,9 +22,10 @@ class Epoch:
     held_out_error: float
     seconds_left: float
 
-
-def _log_epoch(epoch: Epoch) -> None:
-    _log.info("Epoch %d of %d: loss %.4g, held-out error %.4g", *astuple(epoch)[:4])
+    def __str__(self) -> str:
+        return (
+            f"Epoch {self.number} of {self.of}: loss {self.training_loss:.4g}, held-out error {self.held_out_error:.4g}"
+        )
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Progress:
     info: Callable[[str], None] = _log.info
     warn: Callable[[str], None] = _log.warning
     is_cancelled: Callable[[], bool] = lambda: False
-    on_epoch: Callable[[Epoch], None] = _log_epoch
+    on_epoch: Callable[[Epoch], None] = _log.info
 
     def check(self) -> None:
         if self.is_cancelled():

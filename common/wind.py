@@ -11,6 +11,8 @@ from .arrays import Array
 from .errors import InputError
 
 WATER_Z0_M = 0.0002
+GRAVITY_MS2 = 9.80665
+CALM_MS, FASTEST_MS = 0.5, 120.0
 LOWEST_HEIGHT_M, HIGHEST_HEIGHT_M = 2.0, 300.0
 MOST_DIRECTIONS, MOST_HEIGHTS = 360, 24
 COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
@@ -35,6 +37,16 @@ def signed_angle(angle_deg: Any) -> Array:
 def log_profile(height_m: Any, z0_m: Any) -> Array:
     """Neutral wind speed in units of u*/kappa."""
     return np.log1p(height_m / z0_m)  # log1p: zero at the ground, and finite inside a canopy
+
+
+def potential_temperature_k(temperature_k: Any, pressure_pa: Any) -> Array:
+    return temperature_k * (100_000 / pressure_pa) ** 0.2857
+
+
+def checked_speed(speed_ms: float) -> float:
+    if not 0 <= speed_ms <= FASTEST_MS:
+        raise InputError(f"The wind speed of {speed_ms:g} m/s is not possible: give 0 to {FASTEST_MS:g} m/s.")
+    return float(speed_ms)
 
 
 def checked_height(height_m: float, what: str = "height") -> float:

@@ -72,6 +72,10 @@ class Frame:
         shape = (self.shape[0] + top + bottom, self.shape[1] + left + right)
         return replace(self, origin=self.origin - self.steps @ [top, left], shape=shape)
 
+    def at_cell_size(self, cell_m: float) -> Frame:
+        """With the first cell's centre where it is."""
+        return replace(self, steps=self.steps * (cell_m / self.cell_m), cell_m=cell_m)
+
     def scaled(self, factor: float) -> Frame:
         """The same area, from the same corner, in cells `factor` times as wide."""
         rows, columns = (int(np.ceil(size / factor - 1e-6)) for size in self.shape)

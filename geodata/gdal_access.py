@@ -44,6 +44,11 @@ def open_dataset(path: str, flags: int) -> gdal.Dataset | None:
         gdal.PopErrorHandler()
 
 
+def has_crs(path: str) -> bool:
+    dataset = open_dataset(path, gdal.OF_RASTER)
+    return bool(dataset and dataset.GetProjection())
+
+
 def spatial_reference(crs: str) -> osr.SpatialReference:
     """From WKT, a PROJ string or an `EPSG:` code. Coordinates are easting first, whatever the authority says."""
     reference = osr.SpatialReference()

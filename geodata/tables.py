@@ -6,18 +6,20 @@ import csv
 import io
 import math
 import re
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from osgeo import gdal
 
 from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.files import PathLike
-from ..common.wind import SPEED_UNITS_MS
+from ..common.progress import SILENT, Progress
 from . import values
 from .gdal_access import open_dataset
 from .text import read_text
@@ -30,7 +32,7 @@ _LINES_TO_SNIFF = 200
 class Table:
     name: str
     headings: list[str]
-    rows: list[list[str]]
+    rows: Sequence[Sequence[str]]
     commas_may_group: bool = False
     """Whether 1,200 is more likely 1200 than 1.2: so in a file whose delimiter is the comma."""
 
@@ -63,27 +65,24 @@ class Table:
         return values.numbers(self.texts(column), self.commas_may_group)
 
     def speeds_ms(self, column: int, unit: str | None) -> Array:
-        """Without `unit`, in the one that the heading states, and else in m/s."""
-        stated = values.speed_unit_in(self.headings[column])
-        if unit is not None and stated not in (None, unit):
-            raise InputError(
-                f"{self.called} has the column '{self.headings[column]}', but the speed unit is set to {unit}: "
-                f"set it to {stated}."
-            )
-        return self.numbers(column) * SPEED_UNITS_MS[unit or stated or "m/s"]
+        return self.numbers(column) * values.metres_per_second(self.called, self.headings[column], unit)
 
 
-def read(path: PathLike) -> Table:
+def read(path: PathLike, progress: Progress = SILENT) -> Table:
     name = Path(path).name
     called = f"The table '{name}'"
     delimiter = ""
+    rows: list[Any]
     if name.lower().endswith((".xlsx", ".ods")):
         rows = _first_sheet(path, called)
     else:
         text = re.sub(r"\A\"?sep=.\"?\n", "", read_text(path, called))
         try:
             delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
-            rows = list(_split(text, delimiter))
+            rows, lines = [], _split(text, delimiter)
+            while some := list(islice(lines, 20_000)):  # equal texts are kept once, which quarters the memory
+                progress.check()
+                rows += [tuple(map(sys.intern, row)) for row in some]
         except csv.Error as error:
             raise InputError(f"{called} is not a table ({error}): check its quotation marks.") from error
     rows = [row for row in rows if "".join(row).strip() and not row[0].lstrip().startswith("#")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -75,6 +76,14 @@ class Ground:
         if self._water is not None:
             log_z0 = log_z0 + self._water.on(frame, cubic=False) * (np.log(WATER_Z0_M) - log_z0)
         return log_z0.astype("f4", copy=False)
+
+    def missing(self, frame: Frame) -> Array:
+        """The share of each cell that lies in a void or beyond the layer."""
+        return np.where(self.grid.holds(*frame.cells.broadcast), self._voids.on(frame, cubic=False), np.float32(1))
+
+    @cached_property
+    def _voids(self) -> Surface:
+        return Surface(self.raster, np.isnan)
 
     def elevation_m(self, places: Places) -> Array:
         """Of the cell that each place lies in, above sea level. NaN for voids."""

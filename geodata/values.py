@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.wind import COMPASS
+from ..common.errors import InputError
+from ..common.wind import COMPASS, SPEED_UNITS_MS
 
 MISSING_MARKS = (-999.0, -9999.0, -999.9, -99.9, -99.0)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
@@ -66,6 +67,12 @@ def direction(value: Any) -> float:
     return degrees % 360 if 0 <= degrees <= 360 else math.nan
 
 
+def height(value: Any) -> float:
+    """As `number`, but a range such as 6-7 gives its middle."""
+    ends = re.fullmatch(r"\s*([\d.,]+)\s*[-–]\s*([\d.,]+)\s*m?\s*", value) if isinstance(value, str) else None
+    return (number(ends[1]) + number(ends[2])) / 2 if ends else number(value)
+
+
 def directions(texts: Sequence[str]) -> Array:
     known = {text: direction(text) for text in set(texts)}
     return np.array([known[text] for text in texts], float)
@@ -82,6 +89,16 @@ def speed_unit_in(label: str) -> str | None:
     return next(
         (unit for unit, word in words.items() if re.search(rf"(?<![a-z])({word})(?![a-z])", label.lower())), None
     )
+
+
+def metres_per_second(called: str, heading: str, unit: str | None) -> float:
+    """In one of `unit`; without that, in one of the unit that the heading states, and else 1."""
+    stated = speed_unit_in(heading)
+    if unit is not None and stated not in (None, unit):
+        raise InputError(
+            f"{called} has the column '{heading}', but the speed unit is set to {unit}: set it to {stated}."
+        )
+    return SPEED_UNITS_MS[unit or stated or "m/s"]
 
 
 def moment(text: str) -> np.datetime64:

@@ -6,8 +6,10 @@ from ..geodata.grid import Point
 from ..geodata.raster import Layer
 from ..geodata.terrain import Terrain
 from ..geodata.tiles import Area
+from ..geodata.weather.series import Hints
 from .climates import read_climate
 from .field import wind_field
+from .gust import gust_factor
 from .landcover import roughness_from_landcover
 from .methods import Method
 from .orography import orographic_speedup
@@ -17,18 +19,29 @@ from .rix import ruggedness
 from .roughness import roughness_speedup
 from .simulation import simulate
 from .superresolution import superresolve
-from ..geodata.weather.series import Hints
+from .training.flow import train_flow
+from .training.records import Fields
+from .training.roughness import train_roughness
+from .training.run import Trained, Training
+from .training.stations import train_gust, train_turbulence
+from .training.superresolution import train_superresolution
+from .turbulence import turbulence_intensity
 from .wasp_map import import_wasp_map
 
 __all__ = [
     "Area",
-    "Hints", "Layer",
+    "Fields",
+    "Hints",
+    "Layer",
     "Method",
     "OrowindError",
     "Point",
     "Progress",
     "Site",
     "Terrain",
+    "Trained",
+    "Training",
+    "gust_factor",
     "import_wasp_map",
     "orographic_speedup",
     "read_climate",
@@ -36,6 +49,13 @@ __all__ = [
     "roughness_from_landcover",
     "roughness_speedup",
     "ruggedness",
-    "simulate", "superresolve",
+    "simulate",
+    "superresolve",
+    "train_flow",
+    "train_gust",
+    "train_roughness",
+    "train_superresolution",
+    "train_turbulence",
+    "turbulence_intensity",
     "wind_field",
 ]

@@ -8,10 +8,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Array
-from ..common.errors import InputError
 from ..common.files import PathLike
 from ..common.progress import SILENT, Progress
-from ..common.wind import checked_directions, checked_height, checked_heights, components, direction_of, signed_angle
+from ..common.wind import (
+    checked_directions,
+    checked_height,
+    checked_heights,
+    checked_speed,
+    components,
+    direction_of,
+    signed_angle,
+)
 from ..geodata.frame import Frame, Places
 from ..geodata.grid import Point
 from ..geodata.terrain import Ground, Terrain
@@ -81,8 +88,7 @@ def wind_field(
     progress: Progress = SILENT,
 ) -> Arrows:
     """The wind is as measured at `reference_point`; else as it blows over flat ground where it enters the map."""
-    if not 0 <= speed_ms <= 120:
-        raise InputError(f"The wind speed of {speed_ms:g} m/s is not possible: give 0 to 120 m/s.")
+    speed_ms = checked_speed(speed_ms)
     (direction_deg,), heights_m = checked_directions([direction_deg]), checked_heights(heights_m)
     reference_height_m = checked_height(reference_height_m, "reference height")
     with Mapper(terrain, area, progress, scheduler) as mapper:

@@ -12,7 +12,7 @@ from ..common.arrays import Array
 from ..common.errors import InputError
 from ..common.files import PathLike, optional_text_file
 from ..common.progress import SILENT, Progress
-from ..common.wind import CALM_MS, FASTEST_MS, MOST_DIRECTIONS, TWELVE_SECTORS, checked_directions
+from ..common.wind import CALM_MS, FASTEST_MS, MOST_DIRECTIONS, TWELVE_SECTORS, checked_directions, checked_speed
 from ..geodata import values
 from ..geodata.frame import Places
 from ..geodata.terrain import Ground, Terrain
@@ -96,6 +96,7 @@ def gust_factor(
             progress = progress.part(0.4, 1)
         else:
             winds, columns = _as_given(stations, (speed_ms, speed_field, speed_unit), directions_deg, direction_field)
+            sited.check_rows(winds.speed_ms.shape[1], "choose fewer directions")
         notes = _why_not(sited, winds, "the wind file does not cover it" if wind else "the speed is missing")
         _check_fit(network, winds, notes == "", sited.heights_m, duration_s, bool(wind), progress)
         factors, stories = np.full((*notes.shape, 3), np.nan), {}
@@ -112,12 +113,17 @@ def gust_factor(
         columns |= dict(zip(RESULTS, [*np.moveaxis(factors, -1, 0), factors[..., 0] * winds.speed_ms]))
         records = records_of(columns, notes, "gust_speed", progress)
         about = {"model": label_of(network, "physical"), "gust_duration_s": duration_s, **terrain.provenance()}
-        write_report(lambda: station_reports.gust_page(about, stations, records, [stories[at] for at in sorted(stories)]))
+        write_report(
+            lambda: station_reports.gust_page(about, stations, records, [stories[at] for at in sorted(stories)])
+        )
     return records
 
 
 def _as_given(
-    stations: Sequence[Site], speed: tuple[float, str | None, str | None], directions_deg: Sequence[float], direction_field: str | None
+    stations: Sequence[Site],
+    speed: tuple[float, str | None, str | None],
+    directions_deg: Sequence[float],
+    direction_field: str | None,
 ) -> tuple[Winds, dict[str, Array]]:
     """The winds on (station, row), and those of their columns that the stations do not have already."""
     speed_ms, speed_field, unit = speed
@@ -128,11 +134,9 @@ def _as_given(
         direction = columns["direction"] = np.array([checked_directions(directions_deg)])
     if speed_field:
         speeds = np.array([values.number(each) for each in attribute(stations, speed_field)])[:, None]
-        speeds = speeds * values.metres_per_second(f"The field '{speed_field}'", speed_field, unit)
-    elif 0 <= speed_ms <= FASTEST_MS:
-        speeds = columns["speed"] = np.array([[float(speed_ms)]])
+        speeds = speeds * values.metres_per_second("The point layer", speed_field, unit)
     else:
-        raise InputError(f"The wind speed of {speed_ms:g} m/s is not possible: give 0 to {FASTEST_MS:g} m/s.")
+        speeds = columns["speed"] = np.array([[checked_speed(speed_ms)]])
     shape = (len(stations), direction.shape[1])
     return Winds(np.broadcast_to(speeds, shape), np.broadcast_to(direction, shape)), columns
 
@@ -155,7 +159,9 @@ def _from_weather(
         everyone[usable] = some
         return everyone
 
-    winds = Winds(for_all(found.speed_ms), for_all(found.direction_deg), None if found.aloft is None else for_all(found.aloft))
+    winds = Winds(
+        for_all(found.speed_ms), for_all(found.direction_deg), None if found.aloft is None else for_all(found.aloft)
+    )
     labels = np.array([[None if time is None else f"{time}Z" for time in stamps]], object)
     aloft = {} if winds.aloft is None else dict(zip(upper_air.FIELDS, np.moveaxis(winds.aloft, -1, 0)))
     return winds, {"time": labels, "speed": winds.speed_ms, "direction": winds.direction_deg, **aloft}
@@ -174,7 +180,13 @@ def _why_not(sited: Stations, winds: Winds, without_speed: str) -> Array:
 
 
 def _check_fit(
-    model: Model | None, winds: Winds, usable: Array, heights_m: Array, duration_s: float, from_file: bool, progress: Progress
+    model: Model | None,
+    winds: Winds,
+    usable: Array,
+    heights_m: Array,
+    duration_s: float,
+    from_file: bool,
+    progress: Progress,
 ) -> None:
     if model is None or not usable.any():
         return
@@ -182,5 +194,9 @@ def _check_fit(
     if card.settings.get("uses_upper_air") and winds.aloft is None:
         raise InputError(f"The model '{card.name}' has learned from upper air: give a WIND file with the same levels.")
     if card.settings.get("from_reanalysis") and not from_file:
-        progress.warn(f"The model '{card.name}' has learned from a reanalysis, and takes each speed as the reanalysis's.")
-    card.warn_outside(progress, speed_ms=winds.speed_ms[usable], height_m=heights_m[usable.any(1)], duration_s=duration_s)
+        progress.warn(
+            f"The model '{card.name}' has learned from a reanalysis, and takes each speed as the reanalysis's."
+        )
+    card.warn_outside(
+        progress, speed_ms=winds.speed_ms[usable], height_m=heights_m[usable.any(1)], duration_s=duration_s
+    )

@@ -50,7 +50,9 @@ class Stations:
 
     def check_rows(self, each: int, remedy: str) -> None:
         if each * len(self.notes) > MOST_RECORDS:
-            raise InputError(f"The points would give {each * len(self.notes):,} rows, over the limit of {MOST_RECORDS:,}: {remedy}.")
+            raise InputError(
+                f"The points would give {each * len(self.notes):,} rows, over the limit of {MOST_RECORDS:,}: {remedy}."
+            )
 
 
 def has_attribute(sites: Sequence[Site], name: str) -> bool:
@@ -92,4 +94,6 @@ def records_of(columns: Mapping[str, Array], notes: Array, ranked_by: str, progr
         "site": np.arange(len(notes))[:, None],
     }
     lists = {name: np.broadcast_to(each, notes.shape).ravel().tolist() for name, each in {**columns, **extra}.items()}
-    return [{name: value if value == value else None for name, value in zip(lists, row)} for row in zip(*lists.values())]
+    return [
+        {name: value if value == value else None for name, value in zip(lists, row)} for row in zip(*lists.values())
+    ]

@@ -173,8 +173,9 @@ class _Survey:
             {
                 **{name: None if np.isnan(column[at]) else float(column[at]) for name, at in fields.items()},
                 "note": note or None,
+                "site": index,
             }
-            for column, note in zip(values.T, notes)
+            for index, (column, note) in enumerate(zip(values.T, notes))
         ]
         self.roses = sectors_of(values[:-2]).transpose(2, 0, 1) if len(sites) else np.zeros((0, 3, 0))
 

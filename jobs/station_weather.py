@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,11 @@ class Winds:
     aloft: Array | None = None
     """With `upper_air.FIELDS` on a further axis."""
 
+    def __getitem__(self, chosen: Any) -> Winds:
+        return Winds(
+            self.speed_ms[chosen], self.direction_deg[chosen], None if self.aloft is None else self.aloft[chosen]
+        )
+
     @classmethod
     def of(cls, near_ms: Array, air: Array | None) -> Winds:
         u, v = np.moveaxis(near_ms, -1, 0)
@@ -39,7 +45,13 @@ class Winds:
 
 class StationWeather:
     def __init__(
-        self, files: Sequence[PathLike], hints: Hints, ground: Ground, places: Places, heights_m: Array, progress: Progress
+        self,
+        files: Sequence[PathLike],
+        hints: Hints,
+        ground: Ground,
+        places: Places,
+        heights_m: Array,
+        progress: Progress,
     ) -> None:
         """Each place must lie on the DEM."""
         rows, columns = (np.rint(along).astype(int) for along in (places.rows, places.columns))
@@ -62,8 +74,14 @@ class StationWeather:
         before, after = np.searchsorted(own, times, "right") - 1, np.searchsorted(own, times)
         usable = np.flatnonzero((before >= 0) & (after < len(own)))
         usable = usable[own[after[usable]] - own[before[usable]] <= _LONGEST_GAP]
-        later = (times[usable] - own[before[usable]]) / np.maximum(own[after[usable]] - own[before[usable]], np.timedelta64(1, "s"))
-        records, steps, shares = np.tile(usable, 2), np.append(before[usable], after[usable]), np.append(1 - later, later)
+        later = (times[usable] - own[before[usable]]) / np.maximum(
+            own[after[usable]] - own[before[usable]], np.timedelta64(1, "s")
+        )
+        records, steps, shares = (
+            np.tile(usable, 2),
+            np.append(before[usable], after[usable]),
+            np.append(1 - later, later),
+        )
         near_ms, air = np.full((len(times), 2), np.nan), np.zeros((len(times), 4, len(upper_air.HEIGHTS_M)))
         near_ms[usable] = 0
         order = np.flatnonzero(shares)[np.argsort(steps[shares > 0])]

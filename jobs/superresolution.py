@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..common import resample
 from ..common.arrays import Array
-from ..common.errors import InputError
 from ..common.files import PathLike
 from ..common.progress import SILENT, Progress
 from ..common.wind import HIGHEST_HEIGHT_M, LOWEST_HEIGHT_M, MOST_HEIGHTS, checked_heights
@@ -20,20 +19,19 @@ from ..geodata.frame import Frame, Places
 from ..geodata.terrain import Ground, Terrain
 from ..geodata.tiles import WHOLE_LAYER, Area, Tile
 from ..geodata.weather.catalogue import chosen_times
+from ..geodata.weather.overlay import Overlay
 from ..geodata.weather.reader import Weather
-from ..geodata.weather.series import Hints
+from ..geodata.weather.series import NO_HINTS, Hints
 from ..models import networks
 from ..models.model_file import Model
 from ..models.orography.relief import UP, Relief
 from ..models.superresolution.coarse_grid import CoarseGrid
 from ..models.superresolution.first_guess import Downscaler, Forecast, Response, perturbation
+from . import tile_flow
 from .field_output import Arrows, FieldWriter
 from .mapping import Mapper, in_chunks, refuse_overwriting
 from .methods import Method, label_of, model_for
-from .tile_flow import TileFlow, flow_model
 
-NO_HINTS = Hints()
-_LATTICE = 17
 _CELL_HEIGHTS_A_TILE = 1_300_000
 
 
@@ -41,11 +39,19 @@ _CELL_HEIGHTS_A_TILE = 1_300_000
 class _Steps:
     """Planes on (time, component, height). What a tile needs for every time is kept until another tile comes."""
 
-    weather: Weather
+    overlay: Overlay
+    is_samples: bool
+    orography_m: Array | None
     models: tuple[Model, Model] | None
     heights_m: list[float]
-    forecasts: list[Forecast] = field(default_factory=list)
+    forecasts: Sequence[Forecast] = ()
     _kept: tuple[Tile, Any] | None = None
+
+    def __repr__(self) -> str:
+        """A cluster tells by this which tiles it has done."""
+        arrays = [self.overlay.places, np.array(self.orography_m, float), *(each.wind_ms for each in self.forecasts)]
+        digest = hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
+        return repr((self.is_samples, self.models, self.heights_m, self.forecasts[0].levels_m, digest))
 
     def __call__(self, ground: Ground, tile: Tile, places: Places, progress: Progress) -> Array:
         if self._kept is None or self._kept[0] != tile:
@@ -74,26 +80,27 @@ class _Steps:
         if self.models is None:
             return tile.frame.widened(2), self._coarse_grid(tile.frame.widened(2)), None, None
         model, heights_m = self.models[1], self._all_heights_m
-        flow = TileFlow(ground, tile, model, heights_m, UP + 1, progress)
+        flow = tile_flow.TileFlow(ground, tile, model, heights_m, UP + 1, progress)
 
         def flow_over(relief: Relief) -> Response:
             if relief is flow.relief:
-                return lru_cache(4)(lambda direction_deg: perturbation(flow.on_frame(direction_deg)))
-            smooth = flow_model(model, relief, heights_m, UP + 1, progress)
+                return lru_cache(6)(lambda direction_deg: perturbation(flow.on_frame(direction_deg)))
+            smooth = tile_flow.flow_model(model, relief, heights_m, UP + 1, progress)
             return lru_cache(32)(lambda direction_deg: perturbation(smooth.toward(direction_deg - flow.frame.up_deg)))
 
         grid = self._coarse_grid(flow.frame)
         if grid.ratio < 1.5:
-            progress.warn(f"{self.weather.called} is about as fine as the DEM, so there is little detail to add.")
-        orography_m = None if self.weather.is_samples or self.weather.states_averages else self.weather.orography_m
-        return flow.frame, grid, flow, Downscaler(grid, flow.relief, heights_m, flow_over, orography_m, flow.frame.up_deg)
+            progress.warn("The wind file is about as fine as the DEM, so there is little detail to add.")
+        return (
+            flow.frame,
+            grid,
+            flow,
+            Downscaler(grid, flow.relief, heights_m, flow_over, self.orography_m, flow.frame.up_deg),
+        )
 
     def _coarse_grid(self, frame: Frame) -> CoarseGrid:
-        knots = np.meshgrid(*(np.linspace(0, size - 1, _LATTICE) for size in frame.shape), indexing="ij")
-        lattice = self.weather.locate(*frame.grid.to_lonlat(*frame.to_pixels(*knots)))
-        rows, columns = (np.linspace(0, _LATTICE - 1, size) for size in frame.shape)
-        shape = self.forecasts[0].wind_ms.shape
-        return CoarseGrid(resample.on_lattice(lattice, rows, columns, cubic=False), (shape[2], shape[3]), self.weather.is_samples)
+        rows, columns = self.forecasts[0].wind_ms.shape[2:]
+        return CoarseGrid(self.overlay.at(frame.cells), (rows, columns), self.is_samples)
 
 
 def superresolve(
@@ -107,10 +114,11 @@ def superresolve(
     hints: Hints = NO_HINTS,
     method: int = Method.NETWORK,
     model: PathLike | None = None,
-    flow_model_file: PathLike | None = None,
+    flow_model: PathLike | None = None,
     output_direction: PathLike | None = None,
     output_field: PathLike | None = None,
     area: Area = WHOLE_LAYER,
+    scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> Arrows:
     """`wind` may be a wildcard pattern. `times` is ISO 8601: a list with commas, or `start/end`."""
@@ -118,18 +126,30 @@ def superresolve(
     weather = Weather(files, Ground(terrain, progress).grid, hints, progress)
     own_m = [height_m for height_m in weather.heights_m if LOWEST_HEIGHT_M <= height_m <= HIGHEST_HEIGHT_M]
     heights_m = checked_heights(heights_m or own_m[:MOST_HEIGHTS] or [10, 100])
-    if times and weather.times is None:
-        raise InputError(f"{weather.called} has no times to choose from: leave TIMES empty.")
-    stamps = None if weather.times is None else chosen_times(weather.times, times, weather.called)
+    stamps = chosen_times(weather.times, times, weather.called)
     for path in filter(None, (output, output_direction, output_field)):
         refuse_overwriting(path, *files)
     tile_cells = int(np.clip(np.sqrt(_CELL_HEIGHTS_A_TILE / len(heights_m)), 256, 768))
-    with Mapper(terrain, area, progress, tile_cells=tile_cells) as mapper:
-        network, flow = model_for("superresolution", method, model), model_for("flow", method, flow_model_file)
-        steps = _Steps(weather, (network, flow) if network and flow else None, heights_m)
-        about = {"job": "superresolve", "model": label_of(network, "interpolation"), "flow_model": label_of(flow, "none"), "wind": Path(wind).name}
-        writer = FieldWriter(mapper, (output, output_direction, output_field), stamps, heights_m, about)
-        for (first, chunk), part in progress.each(in_chunks([None] if stamps is None else list(stamps), 3 * len(heights_m))):
+    with Mapper(terrain, area, progress, scheduler, tile_cells) as mapper:
+        network, flow = model_for("superresolution", method, model), model_for("flow", method, flow_model)
+        # Samples and stated averages come from a field that knew the fine terrain, whatever orography lies beside them.
+        orography_m = None if weather.is_samples or weather.states_averages else weather.orography_m
+        models = (network, flow) if network and flow else None
+        steps = _Steps(Overlay.of(weather, mapper.ground.grid), weather.is_samples, orography_m, models, heights_m)
+        about = {
+            "job": "superresolve",
+            "model": label_of(network, "interpolation"),
+            "flow_model": label_of(flow, "none"),
+            "wind": Path(wind).name,
+        }
+        writer = FieldWriter(
+            mapper,
+            (output, output_direction, output_field),
+            None if weather.times is None else np.array(stamps),
+            heights_m,
+            about,
+        )
+        for (first, chunk), part in progress.each(in_chunks(stamps, 3 * len(heights_m))):
             read = (weather.wind_ms(time, heights_m, mapper.ground.z0_m, mapper.ground.datum_m) for time in chunk)
             steps.forecasts = [Forecast(wind_ms, levels_m, weather.has_w) for wind_ms, levels_m in read]
             for window, planes in mapper.blocks(steps, 3 * len(heights_m) * len(chunk), part):

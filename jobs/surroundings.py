@@ -22,12 +22,18 @@ def each_surroundings(
     """For the places with these indices; neighbours in turn, so that what has been read serves again."""
     order = chosen[np.lexsort((places.columns[chosen], places.rows[chosen] // 1024))]
     for index, _ in progress.each(order.tolist()):
-        yield index, _surroundings(ground, Frame.around(ground.grid, places.rows[index], places.columns[index], cell_m, 0))
+        yield (
+            index,
+            _surroundings(ground, Frame.around(ground.grid, places.rows[index], places.columns[index], cell_m, 0)),
+        )
 
 
 def _surroundings(ground: Ground, point: Frame) -> Surroundings:
     def views(read: Callable[[Frame], Array], reach_m: float) -> list[View]:
-        return [View(read(point.at_cell_size(cell_m).widened(reach)), cell_m) for cell_m, reach in view_sizes(point.cell_m, reach_m)]
+        return [
+            View(read(point.at_cell_size(cell_m).widened(reach)), cell_m)
+            for cell_m, reach in view_sizes(point.cell_m, reach_m)
+        ]
 
     heights_m = views(ground.heights_m, DISTANCES_M[-1])
     log_z0 = views(ground.log_z0, RING_EDGES_M[-1] if ground.roughness_varies else 0)

@@ -22,7 +22,7 @@ def cell_size_m(ground: Ground) -> float:
     return float(np.clip(np.sqrt(ground.grid.cell_size_m.prod()), inputs.FINEST_CELL_M, inputs.WIDEST_CELL_M))
 
 
-def turbulence(
+def turbulence_intensity(
     terrain: Terrain,
     points: Sequence[Site],
     *,

@@ -16,6 +16,8 @@ ARCHITECTURES = {
     "flow": {"unet": "orography.unet:FlowUNet", "grid_kernel": "orography.grid_kernel:GridKernelFlow"},
     "roughness": {"grid_kernel": "roughness.grid_kernel:GridKernelRoughness"},
     "superresolution": {"corrector": "superresolution.corrector:Corrector", "rrdb": "superresolution.rrdb:Generator"},
+    "gust": {"backbone": "gust.networks:Backbone", "sigurdsson": "gust.networks:Sigurdsson"},
+    "turbulence": {"backbone": "turbulence.networks:Backbone", "costa": "turbulence.networks:Costa"},
 }
 _ready: dict[str, Any] = {}
 

@@ -11,3 +11,10 @@ def perceptron(inputs: int, width: int, depth: int) -> nn.Sequential:
     for size in [inputs, *[width] * (depth - 1)]:
         layers += [nn.Linear(size, width, bias=False), nn.BatchNorm1d(width), nn.ReLU(inplace=True)]
     return nn.Sequential(*layers)
+
+
+def at_zero(layer: nn.Linear) -> nn.Linear:
+    """So that an untrained network gives its physical answer."""
+    for parameter in layer.parameters():
+        nn.init.zeros_(parameter)
+    return layer

@@ -14,15 +14,20 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
 )
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
 from ..common.errors import CancelledError, OrowindError
-from ..common.progress import Progress
+from ..common.progress import Epoch, Progress
 from ..common.version import RESOURCES
 from .inputs import Inputs, is_read_by_orowind
 
 Parameters = Iterable[QgsProcessingParameterDefinition]
-GROUPS = {"maps": "Wind maps", "terrain": "Terrain and roughness", "training": "Training"}
+GROUPS = {"maps": "Wind maps", "stations": "Stations", "terrain": "Terrain and roughness", "training": "Training"}
+
+
+class TrainingFeedback(QgsProcessingFeedback):
+    epochFinished = pyqtSignal(object)  # noqa: N815
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -85,7 +90,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         feedback = feedback or QgsProcessingFeedback()
         progress = _progress(feedback)
-        given = Inputs(self, values, context, self._layers)
+        given = Inputs(self, values, context, self._layers, progress)
         try:
             self.run_job(given, progress)
         except CancelledError:
@@ -101,7 +106,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 def _progress(feedback: QgsProcessingFeedback) -> Progress:
+    def on_epoch(epoch: Epoch) -> None:
+        feedback.pushInfo(str(epoch))
+        if isinstance(feedback, TrainingFeedback):
+            feedback.epochFinished.emit(epoch)
+
     return Progress(
+        on_epoch=on_epoch,
         on_fraction=lambda fraction: feedback.setProgress(100 * fraction),
         info=feedback.pushInfo,
         warn=feedback.pushWarning,

@@ -21,13 +21,18 @@ from qgis.PyQt.QtCore import QVariant
 from ..common.errors import InputError, OutputError
 from . import styles
 from .inputs import Inputs
-from .layers import wkt_of
+from .layers import plain, wkt_of
 
 if TYPE_CHECKING:
     from ..jobs import Site
     from ..jobs.field_output import Arrows
 
-_ARROW_FIELDS = ("height", "speed", "direction", "u", "v", "w", "dx", "dy")
+_TYPES = {
+    "note": QVariant.String,
+    "time": QVariant.String,
+    **dict.fromkeys(("band", "is_highest", "records"), QVariant.Int),
+}
+_ARROW_FIELDS = ("band", "time", "height", "speed", "direction", "u", "v", "w", "dx", "dy")
 
 
 class PointLayer:
@@ -40,6 +45,8 @@ class PointLayer:
             raise InputError(f"The point layer {name} cannot be opened: check that it exists.")
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         self._features = list(self._source.getFeatures(QgsFeatureRequest(), unchecked))
+        if not self._features:
+            raise InputError(f"The point layer '{self._source.sourceName()}' has no features: add or select some.")
 
     def sites(self) -> list[Site]:
         from ..jobs import Point, Site
@@ -48,40 +55,41 @@ class PointLayer:
         if crs is None:
             raise InputError(f"The point layer '{self._source.sourceName()}' has no CRS: set one in its properties.")
         label = max((self._source.fields().lookupField(name) for name in ("name", "id")), key=lambda at: at >= 0)
-        sites = []
+        sites, names = [], self._source.fields().names()
         for number, feature in enumerate(self._features, 1):
             vertex = next(iter(feature.geometry().vertices()), None)
             point = None if vertex is None or vertex.isEmpty() else Point(vertex.x(), vertex.y(), crs)
-            sites.append(Site(point, str(feature[label] if label >= 0 else number)))
+            attributes = dict(zip(names, map(plain, feature.attributes())))
+            name = attributes[names[label]] if label >= 0 else None
+            sites.append(Site(point, str(number if name is None else name), attributes))
         return sites
 
-    def write(
-        self, name: str, title: str, style: styles.Style, numbers: Sequence[str], records: Iterable[Mapping[str, Any]]
-    ) -> None:
+    def write(self, name: str, title: str, style: styles.Style, records: Sequence[Mapping[str, Any]]) -> None:
         """Results keep their names, so an input field of the same name is the one that is renamed."""
-        added = [*(QgsField(each, QVariant.Double) for each in numbers), QgsField("note", QVariant.String)]
-        taken = {field.name().lower() for field in [*added, *self._source.fields()]}
+        results = [each for each in records[0] if each != "site"]
+        taken = {each.lower() for each in [*results, *self._source.fields().names()]}
         fields = QgsFields()
         for field in map(QgsField, self._source.fields()):
-            if field.name().lower() in (*numbers, "note"):
+            if field.name().lower() in results or (
+                field.name().lower() == "fid" and len(records) > len(self._features)
+            ):
                 while field.name().lower() in taken:
                     field.setName(f"in_{field.name()}")
             fields.append(field)
-        for field in added:
-            fields.append(field)
+        for result in results:
+            fields.append(QgsField(result, _TYPES.get(result, QVariant.Double)))
+        features = (self._features[record["site"]] for record in records)
         rows = (
-            (feature.geometry(), [*feature.attributes(), *(record[field.name()] for field in added)])
-            for feature, record in zip(self._features, records)
+            (each.geometry(), [*each.attributes(), *map(record.get, results)])
+            for each, record in zip(features, records)
         )
         _write(self._given, name, title, style, (fields, self._source.wkbType(), self._source.sourceCrs()), rows)
 
 
 def write_arrows(given: Inputs, arrows: Arrows, title: str) -> None:
     fields = QgsFields()
-    fields.append(QgsField("band", QVariant.Int))
-    fields.append(QgsField("time", QVariant.String))
     for name in _ARROW_FIELDS:
-        fields.append(QgsField(name, QVariant.Double))
+        fields.append(QgsField(name, _TYPES.get(name, QVariant.Double)))
     rows = (
         (QgsGeometry.fromPointXY(QgsPointXY(arrow["x"], arrow["y"])), [arrow[name] for name in fields.names()])
         for arrow in arrows.records()
@@ -98,9 +106,9 @@ def _write(
     schema: tuple[Any, ...],
     rows: Iterable[tuple[Any, list[Any]]],
 ) -> None:
-    if not given.has(name):
+    if not given.has(name) and name != "OUTPUT":
         return
-    sink, destination = given.algorithm.parameterAsSink(given.values, name, given.context, *schema)
+    sink, destination = given.algorithm.parameterAsSink(given.with_main_output(), name, given.context, *schema)
     for geometry, attributes in rows:
         feature = QgsFeature(schema[0])
         feature.setGeometry(geometry)

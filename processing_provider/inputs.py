@@ -13,13 +13,16 @@ from qgis.core import (
 )
 
 from ..common.errors import InputError
-from .layers import RasterInput, wkt_of
+from ..common.progress import Progress
+from . import library
+from .layers import RasterInput, TableInput, wkt_of
 from .parameters import DIRECTION_CONVENTIONS, ELEVATION_UNITS, SPEED_UNITS
 from .styles import Style, deliver, deliver_mesh
 
 if TYPE_CHECKING:
     from ..geodata.grid import Point
     from ..geodata.raster import Layer
+    from ..geodata.tables import Table
     from ..geodata.terrain import Terrain
     from ..geodata.tiles import Area
     from ..geodata.weather.series import Hints
@@ -27,7 +30,11 @@ if TYPE_CHECKING:
 
 def is_read_by_orowind(parameter: QgsProcessingParameterDefinition, value: Any) -> bool:
     """Files that QGIS may fail to load, but that Orowind reads or has a better message for."""
-    return parameter.type() == "raster" and isinstance(value, str) and bool(value)
+    return parameter.type() in ("raster", "vector") and isinstance(value, str) and bool(value)
+
+
+def _is_file(value: Any) -> bool:
+    return isinstance(value, str) and TableInput.is_read_directly(value)
 
 
 class Inputs:
@@ -37,8 +44,10 @@ class Inputs:
         values: dict[str, Any],
         context: QgsProcessingContext,
         layers: dict[str, Any],
+        progress: Progress,
     ) -> None:
         self.algorithm, self.values, self.context, self.layers = algorithm, values, context, layers
+        self._progress = progress
         self.results: dict[str, Any] = {}
 
     @staticmethod
@@ -50,6 +59,9 @@ class Inputs:
             name = parameter.name()
             if parameter.type() == "raster" and (layer := algorithm.parameterAsRasterLayer(values, name, context)):
                 layers[name] = RasterInput.of(layer)
+            if parameter.type() == "vector" and not _is_file(values.get(name)):
+                table = algorithm.parameterAsVectorLayer(values, name, context)
+                layers |= {name: TableInput.of(table)} if table else {}
         return layers
 
     def has(self, name: str) -> bool:
@@ -104,6 +116,16 @@ class Inputs:
     def file(self, name: str) -> str | None:
         return self.algorithm.parameterAsFile(self.values, name, self.context) or None
 
+    def model(self, kind: str, name: str = "MODEL") -> str | None:
+        """The file that is given, or else the one that the user has made the default."""
+        if self.file(name) or (self.choice("METHOD") and name == "MODEL") or not (default := library.default(kind)):
+            return self.file(name)
+        self._progress.info(f"Your default {kind} model, '{default.name}', is used.")
+        return str(default)
+
+    def table(self, name: str) -> Table | str:
+        return self.layers[name].as_table() if name in self.layers else str(self.values[name])
+
     def layer(self, name: str) -> Layer | None:
         from ..geodata.raster import Layer
 
@@ -151,7 +173,7 @@ class Inputs:
 
     def output(self, name: str, title: str, style: Style) -> str | None:
         """Where a raster goes, if it is wanted."""
-        path = self.algorithm.parameterAsOutputLayer(self._with_main_output(), name, self.context)
+        path = self.algorithm.parameterAsOutputLayer(self.with_main_output(), name, self.context)
         if not path:
             return None
         self.results[name] = path
@@ -162,7 +184,7 @@ class Inputs:
         return str(self.output("OUTPUT", title, style))
 
     def file_output(self, name: str) -> str | None:
-        path = self.algorithm.parameterAsFileOutput(self._with_main_output(), name, self.context)
+        path = self.algorithm.parameterAsFileOutput(self.with_main_output(), name, self.context)
         if path:
             self.results[name] = path
         return path or None
@@ -174,5 +196,5 @@ class Inputs:
             deliver_mesh(self.context, path, name, title)
         return path
 
-    def _with_main_output(self) -> dict[str, Any]:
+    def with_main_output(self) -> dict[str, Any]:
         return self.values if self.has("OUTPUT") else {**self.values, "OUTPUT": "TEMPORARY_OUTPUT"}

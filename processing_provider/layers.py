@@ -4,20 +4,33 @@ from __future__ import annotations
 
 import uuid
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingUtils,
+    QgsProviderRegistry,
     QgsRasterFileWriter,
     QgsRasterLayer,
     QgsRasterPipe,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QVariant
 
 from ..common.errors import InputError
 
 if TYPE_CHECKING:
     from ..geodata.raster import Layer
+    from ..geodata.tables import Table
+
+
+def plain(value: Any) -> Any:
+    """An attribute as Python's own value."""
+    if isinstance(value, (QDate, QDateTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    return None if isinstance(value, QVariant) else value
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:
@@ -61,3 +74,36 @@ class RasterInput:
         ):
             raise InputError(f"The layer '{self.name}' could not be fetched: export it to a GeoTIFF and use that.")
         return path
+
+
+@dataclass(frozen=True)
+class TableInput:
+    """Text files and workbooks are read by Orowind itself, which copes with more of what people save."""
+
+    name: str
+    headings: list[str]
+    source: Any
+    """A path, or the layer's features."""
+
+    @staticmethod
+    def is_read_directly(path: str) -> bool:
+        return Path(path).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".ods") and "|" not in path
+
+    @classmethod
+    def of(cls, layer: QgsVectorLayer) -> TableInput:
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        path = str(parts.get("path") or "")
+        is_a_sheet = path.lower().endswith((".xlsx", ".ods"))  # QGIS knows which sheet is meant
+        is_changed = (
+            layer.subsetString() or layer.isModified() or len(layer.fields()) != len(layer.dataProvider().fields())
+        )
+        is_whole_file = cls.is_read_directly(path) and not is_a_sheet and not is_changed
+        return cls(layer.name(), layer.fields().names(), path if is_whole_file else QgsVectorLayerFeatureSource(layer))
+
+    def as_table(self) -> Table | str:
+        from ..geodata.tables import Table
+
+        if isinstance(self.source, str):
+            return self.source
+        rows = (map(plain, feature.attributes()) for feature in self.source.getFeatures())
+        return Table(self.name, self.headings, [["" if cell is None else str(cell) for cell in row] for row in rows])

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
@@ -24,6 +25,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
+MODEL_FILES = "Orowind models (*.owm);;"
 ELEVATION_UNITS = {"From the file (metres if it is silent)": None, "Metres": "metres", "Feet": "feet"}
 SPEED_UNITS = {
     "From the file (m/s if it is silent)": None,
@@ -79,12 +81,18 @@ def points(name: str, label: str, required: bool = True) -> Parameter:
     return QgsProcessingParameterFeatureSource(name, label, [POINTS], optional=not required)
 
 
+def field(name: str, label: str, of: str, default: str | None = None) -> Parameter:
+    return QgsProcessingParameterField(name, label, default, of, optional=True)
+
+
 def raster_output(name: str, label: str) -> Parameter:
     return QgsProcessingParameterRasterDestination(name, label, None, name != "OUTPUT", name == "OUTPUT")
 
 
-def points_output(name: str, label: str) -> Parameter:
-    return QgsProcessingParameterFeatureSink(name, label, POINTS, None, name != "OUTPUT", name == "OUTPUT")
+def points_output(name: str, label: str, by_default: bool = False) -> Parameter:
+    return QgsProcessingParameterFeatureSink(
+        name, label, POINTS, None, name != "OUTPUT", by_default or name == "OUTPUT"
+    )
 
 
 def file_output(name: str, label: str, kinds: str, by_default: bool = False) -> Parameter:
@@ -97,8 +105,8 @@ def report_output(by_default: bool = False) -> Parameter:
     return file_output("OUTPUT_REPORT", "Report", "HTML files (*.html)", by_default)
 
 
-def terrain() -> Iterator[Parameter]:
-    yield explained(raster("ELEVATION", "Elevation", required=True), "A DEM in any CRS.")
+def terrain(required: bool = True) -> Iterator[Parameter]:
+    yield explained(raster("ELEVATION", "Elevation", required), "A DEM in any CRS.")
     yield from roughness(required=False)
     yield from reading_of_heights()
 
@@ -126,6 +134,15 @@ def height(default: float) -> Parameter:
     return explained(number("HEIGHT", "Height above ground (m)", default), "From 2 to 300 m.")
 
 
+def heights_of(layer: str) -> Iterator[Parameter]:
+    yield field("HEIGHT_FIELD", "Field of height above ground", layer)
+    yield explained(number("HEIGHT", "Otherwise, height above ground (m)", 10), "From 2 to 300 m.")
+
+
+def gust_duration() -> Parameter:
+    return number("GUST_DURATION", "Gust duration (s)", 3)
+
+
 def directions() -> Iterator[Parameter]:
     yield explained(
         text("DIRECTIONS", "Wind directions (such as 210,240.5)"),
@@ -136,11 +153,11 @@ def directions() -> Iterator[Parameter]:
 
 def method(physical: str) -> Iterator[Parameter]:
     yield choice("METHOD", "Method", ["Neural network", physical])
-    yield model("MODEL", "Model (by default the bundled one)")
+    yield model("MODEL", "Model (otherwise the default one)")
 
 
 def model(name: str, label: str) -> Parameter:
-    return advanced(file(name, label, "Orowind models (*.owm);;"))
+    return advanced(file(name, label, MODEL_FILES))
 
 
 def roughness_model() -> Parameter:
@@ -148,7 +165,7 @@ def roughness_model() -> Parameter:
 
 
 def flow_model() -> Parameter:
-    return model("FLOW_MODEL", "Flow model (by default the bundled one)")
+    return model("FLOW_MODEL", "Flow model (otherwise the default one)")
 
 
 def speed_unit(label: str = "Speed unit") -> Parameter:
@@ -157,7 +174,9 @@ def speed_unit(label: str = "Speed unit") -> Parameter:
 
 def weather(required: bool) -> Iterator[Parameter]:
     kinds = "Weather (*.nc *.nc4 *.grib2 *.grb2 *.grib *.grb *.tif *.asc wrfout*);;"
-    yield explained(file("WIND", "Forecast or reanalysis", kinds, required), "A file, or a pattern such as hrrr_*.grib2.")
+    yield explained(
+        file("WIND", "Forecast or reanalysis", kinds, required), "A file, or a pattern such as hrrr_*.grib2."
+    )
     second = file("WIND_SECOND", "Second file (the other component, or the model's orography)", kinds)
     yield second if required else advanced(second)
     for name, label in (("U", "u"), ("V", "v"), ("SPEED", "speed"), ("DIRECTION", "direction")):
@@ -168,7 +187,8 @@ def weather(required: bool) -> Iterator[Parameter]:
 
 def times() -> Parameter:
     return explained(
-        text("TIMES", "Times (by default all)"), "ISO 8601 in UTC: a list such as 2020-01-31T12:00,2020-02-01, or start/end."
+        text("TIMES", "Times (by default all)"),
+        "ISO 8601 in UTC: a list such as 2020-01-31T12:00,2020-02-01, or start/end.",
     )
 
 
@@ -186,5 +206,5 @@ def scheduler() -> Parameter:
 def field_outputs(mesh_by_default: bool = False) -> Iterator[Parameter]:
     yield raster_output("OUTPUT", "Wind speed")
     yield raster_output("OUTPUT_DIRECTION", "Wind direction")
-    yield QgsProcessingParameterFeatureSink("OUTPUT_ARROWS", "Arrows", POINTS, None, True, True)
+    yield points_output("OUTPUT_ARROWS", "Arrows", by_default=True)
     yield file_output("OUTPUT_FIELD", "3D wind field", "NetCDF files (*.nc)", mesh_by_default)

@@ -6,6 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..common.version import RESOURCES, version
+from .algorithms.gust_factor import GustFactor
 from .algorithms.import_wasp_map import ImportWaspMap
 from .algorithms.orographic_speedup import OrographicSpeedup
 from .algorithms.resource_grid import ResourceGrid
@@ -14,6 +15,9 @@ from .algorithms.roughness_speedup import RoughnessSpeedup
 from .algorithms.ruggedness import Ruggedness
 from .algorithms.simulate import Simulate
 from .algorithms.superresolve import Superresolve
+from .algorithms.train_maps import TrainFlow, TrainRoughness, TrainSuperresolution
+from .algorithms.train_stations import TrainGust, TrainTurbulence
+from .algorithms.turbulence import Turbulence
 from .algorithms.wind_field import WindField
 
 ALGORITHMS = (
@@ -22,10 +26,17 @@ ALGORITHMS = (
     WindField,
     Superresolve,
     ResourceGrid,
+    GustFactor,
+    Turbulence,
     RoughnessFromLandcover,
     ImportWaspMap,
     Ruggedness,
     Simulate,
+    TrainFlow,
+    TrainRoughness,
+    TrainSuperresolution,
+    TrainGust,
+    TrainTurbulence,
 )
 
 

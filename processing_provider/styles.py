@@ -28,6 +28,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterShader,
     QgsRectangle,
+    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
@@ -124,7 +125,9 @@ def show_band(layer: QgsRasterLayer, band: int) -> None:
 def mesh(layer: QgsMeshLayer) -> None:
     """Speed with arrows. It starts unticked, as it would hide the speed map."""
     settings = layer.rendererSettings()
-    groups = [at for at in layer.datasetGroupsIndexes() if layer.datasetGroupMetadata(QgsMeshDatasetIndex(at, 0)).isVector()]
+    groups = [
+        at for at in layer.datasetGroupsIndexes() if layer.datasetGroupMetadata(QgsMeshDatasetIndex(at, 0)).isVector()
+    ]
     for group in groups:
         vectors = settings.vectorSettings(group)
         vectors.setOnUserDefinedGrid(True)
@@ -165,7 +168,7 @@ def arrows(layer: QgsVectorLayer, speed_map: str = "") -> None:
 
 @dataclass(frozen=True)
 class Labelled:
-    """Points coloured by a field, and labelled with it."""
+    """Points coloured by a field, and labelled with it. Of a station's many rows, the highest is drawn."""
 
     field: str
     decimals: int
@@ -180,9 +183,16 @@ class Labelled:
         symbol.symbolLayer(0).setDataDefinedProperty(
             QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(colour)
         )
-        layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+        rules = QgsRuleBasedRenderer(symbol)
+        label = f'format_number("{self.field}", {self.decimals})'
+        if "is_highest" in layer.fields().names():
+            rules.rootRule().children()[0].setFilterExpression('"is_highest" = 1')
+            rules.rootRule().children()[0].setLabel("highest at each point")
+            if "direction" in layer.fields().names():
+                label += """ || coalesce(' from ' || round(try(to_real("direction"))) || '°', '')"""
+        layer.setRenderer(rules)
         labels, look, halo = QgsPalLayerSettings(), QgsTextFormat(), QgsTextBufferSettings()
-        labels.fieldName = f'format_number("{self.field}", {self.decimals})'
+        labels.fieldName = label
         labels.isExpression, labels.dist = True, 2
         halo.setEnabled(True)
         look.setBuffer(halo)

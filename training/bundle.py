@@ -15,16 +15,19 @@ from ..common.progress import SILENT
 from ..common.wind import WATER_Z0_M
 from ..geodata.landcover import scheme_table
 from ..jobs.solved_cases import fine_field, known_flow
-from ..models import model_file
+from ..models import model_file, networks
+from ..models.gust.lesson import GustLesson
 from ..models.learning.trainer import train
 from ..models.model_file import Card, Model
+from ..models.orography.examples import KnownFlow
 from ..models.orography.lesson import FlowLesson
 from ..models.roughness import synthetic
 from ..models.roughness.lesson import RoughnessLesson, Samples, random_rings
-from ..simulation import cases
-from ..models import networks
-from ..models.superresolution.lesson import PIXEL_ONLY, SuperresolutionLesson
 from ..models.superresolution.examples import examples
+from ..models.superresolution.lesson import PIXEL_ONLY, SuperresolutionLesson
+from ..models.turbulence.lesson import TurbulenceLesson
+from ..simulation import cases
+from . import stations
 from .sources import GRID_KERNEL_FLOW, PIXEL_LOSS_ONLY, RRDB, SHARED_DATA, TRAINING, cut_again
 
 SEED = 0
@@ -36,14 +39,18 @@ FLOW_CREDIT = (
 )
 
 
-def flow(architecture: str) -> Model:
+def known_flows() -> list[KnownFlow]:
     paths = [*cases.files_in(SHARED_DATA / "rans"), *cases.files_in(TRAINING / "cases")]
-    flows = [known_flow(cases.load(path, cut_again)) for path in paths]
+    return [known_flow(cases.load(path, cut_again)) for path in paths]
+
+
+def flow(architecture: str) -> Model:
+    flows = known_flows()
     card = Card(
         "flow",
         architecture,
         "Orowind flow",
-        training_data=f"{len(paths)} neutral k-epsilon RANS cases over real and synthetic terrain; Finse held out.",
+        training_data=f"{len(flows)} neutral k-epsilon RANS cases over real and synthetic terrain; Finse held out.",
         credit=FLOW_CREDIT,
         notes="For neutral air. Not for stable air, thermal winds, cliffs, or heights within a canopy.",
     )
@@ -86,9 +93,14 @@ def roughness() -> Model:
 def superresolution() -> None:
     """The correction learns on our own cases, from the errors of a scout that has seen only the reference cases."""
     flows = [known_flow(cases.load(path)) for path in cases.files_in(SHARED_DATA / "rans")]
-    scout = networks.for_prediction(train(FlowLesson(flows, {"finse"}, SEED, SILENT), Card("flow", "unet"), 8, SEED, SILENT).model)
+    scout = networks.for_prediction(
+        train(FlowLesson(flows, {"finse"}, SEED, SILENT), Card("flow", "unet"), 8, SEED, SILENT).model
+    )
     solved = [cases.load(path, cut_again) for path in cases.files_in(TRAINING / "cases")]
-    solved, rng = [case for case in solved if case.level_flow is None and len(case.tile.corners_m) < 100], np.random.default_rng(SEED)
+    solved, rng = (
+        [case for case in solved if case.level_flow is None and len(case.tile.corners_m) < 100],
+        np.random.default_rng(SEED),
+    )
     made = [example for case in solved for example in examples(fine_field(case), scout, rng)]
     about = f"{len(solved)} RANS cases, thinned, averaged and solved again on coarse cells; the Pyrenees held out."
     for architecture, lesson, target in (
@@ -96,8 +108,39 @@ def superresolution() -> None:
         ("corrector", SuperresolutionLesson(made, {"pyrenees"}, PIXEL_ONLY), PIXEL_LOSS_ONLY),
         ("rrdb", SuperresolutionLesson(made, {"pyrenees"}), RRDB),
     ):
-        card = Card("superresolution", architecture, "Orowind super-resolution", training_data=about, credit=FLOW_CREDIT)
+        card = Card(
+            "superresolution", architecture, "Orowind super-resolution", training_data=about, credit=FLOW_CREDIT
+        )
         install(train(lesson, card, 24, SEED, SILENT).model, target)
+
+
+def gust() -> Model:
+    iceland, switzerland = stations.gust_data()
+    samples = stations.joined([stations.mixed(iceland), switzerland])
+    card = Card(
+        "gust",
+        "backbone",
+        "Orowind gust",
+        training_data=f"{len(samples.observed):,} records at {len(np.unique(samples.stations))} stations: daily maxima in Iceland, and 10-minute records in Switzerland.",
+        credit="Iceland: Veðurstofa Íslands (CC BY 4.0), with FlightGear's scenery (GPL; from Viewfinder Panoramas, CORINE and OpenStreetMap). Switzerland: Source: MeteoSwiss, with NASA SRTM.",
+        notes="The ratio of Iceland's daily maxima stands in for the 10-minute gust factor. For neutral, strong wind.",
+    )
+    return train(GustLesson(samples, SEED, {}), card, GustLesson.epochs, SEED, SILENT).model
+
+
+def turbulence() -> Model:
+    flows = known_flows()
+    card = Card(
+        "turbulence",
+        "backbone",
+        "Orowind turbulence",
+        training_data=f"Points in {len(flows)} RANS cases, model-labelled by those and by the roughness model.",
+        credit=FLOW_CREDIT,
+        notes="It has seen no mast data, and is anchored to the neutral surface layer over flat ground. Its held-out "
+        "score flatters it, since the flow model that it builds on has seen those cases.",
+    )
+    samples = stations.turbulence_data(flows, np.random.default_rng(SEED))
+    return train(TurbulenceLesson(samples, SEED, anchored=True), card, 30, SEED, SILENT).model
 
 
 def install(model: Model, target: Path) -> None:
@@ -113,6 +156,8 @@ RECIPES = {
     "grid_kernel": lambda: install(flow("grid_kernel"), GRID_KERNEL_FLOW),
     "superresolution": superresolution,
     "roughness": lambda: install(roughness(), model_file.bundled_path("roughness")),
+    "gust": lambda: install(gust(), model_file.bundled_path("gust")),
+    "turbulence": lambda: install(turbulence(), model_file.bundled_path("turbulence")),
 }
 
 if __name__ == "__main__":

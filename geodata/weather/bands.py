@@ -29,12 +29,17 @@ _FLAGS_OCTET = {0: 55, 1: 55, 40: 55, 10: 47, 20: 47, 30: 47}
 def series_in(path: str, hints: Hints, held: list[str]) -> Iterator[Series]:
     """The names of all that the file holds are added to `held`."""
     raster = Raster(Layer(path, Path(path).name), "wind")
-    lattice = Lattice.of_grid(raster.grid, is_geographic(raster.grid.crs) and "ob_tran" not in raster.grid.crs and "DERIVING" not in raster.grid.crs)
+    lattice = Lattice.of_grid(
+        raster.grid,
+        is_geographic(raster.grid.crs) and "ob_tran" not in raster.grid.crs and "DERIVING" not in raster.grid.crs,
+    )
     is_grib = raster.dataset.GetDriver().ShortName == "GRIB"
     found: dict[tuple[str, str, Level, str], list[tuple[Any, Any]]] = defaultdict(list)
     for number in range(1, raster.dataset.RasterCount + 1):
         band = raster.dataset.GetRasterBand(number)
-        name, quantity, level, time, unit = _grib_band(band, hints) if is_grib else _plain_band(band, Path(path).stem, hints)
+        name, quantity, level, time, unit = (
+            _grib_band(band, hints) if is_grib else _plain_band(band, Path(path).stem, hints)
+        )
         held.append(name)
         if quantity and level:
             found[name, quantity, level, unit].append((time, band))
@@ -44,7 +49,9 @@ def series_in(path: str, hints: Hints, held: list[str]) -> Iterator[Series]:
         if len(steps) > 1 and np.isnat(times).any():
             raise InputError(f"{raster.called} has {len(steps)} bands of '{name}' with no times: give a band a file.")
         read = partial(_read, raster, [band for _, band in steps])
-        yield Series(name, quantity, level, None if np.isnat(times).any() else times, lattice, read, unit, "", is_relative)
+        yield Series(
+            name, quantity, level, None if np.isnat(times).any() else times, lattice, read, unit, "", is_relative
+        )
 
 
 def _read(raster: Raster, bands: list[Any], step: int, window: Window) -> Array:
@@ -75,7 +82,14 @@ def _plain_band(band: Any, stem: str, hints: Hints) -> tuple[str, str | None, Le
     description, dataset = band.GetDescription(), band.GetDataset()
     words = [description, dataset.GetMetadataItem("OROWIND_QUANTITY") or ""]
     if dataset.RasterCount == 1:
-        words += [stem, *({"vel": "speed", "ang": "direction"}.get(word, word) for word in re.split(r"[\W_]+", stem)[::-1] if word != "wind")]
+        words += [
+            stem,
+            *(
+                {"vel": "speed", "ang": "direction"}.get(word, word)
+                for word in re.split(r"[\W_]+", stem)[::-1]
+                if word != "wind"
+            ),
+        ]
     elif dataset.RasterCount == 2:
         words.append("uv"[band.GetBand() - 1])
     name = next((word for word in words if word and hints.quantity_of(word)), description or stem)

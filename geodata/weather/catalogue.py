@@ -6,6 +6,7 @@ import glob
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal
@@ -21,15 +22,19 @@ from .series import Hints, Series
 from .variables import variables_of
 
 
+def files_matching(pattern: PathLike) -> list[str]:
+    paths = [os.fspath(pattern)] if Path(pattern).is_file() else sorted(glob.glob(os.fspath(pattern)))
+    if not paths:
+        raise InputError(f"The wind file '{pattern}' does not exist: check the path or the pattern.")
+    return paths
+
+
 def series_in(patterns: Sequence[PathLike], hints: Hints, progress: Progress) -> tuple[list[Series], list[str]]:
     """Also the names of all that the files hold."""
     found: list[Series] = []
     held: list[str] = []
-    for pattern in map(os.fspath, patterns):
-        paths = [pattern] if Path(pattern).is_file() else sorted(glob.glob(pattern))
-        if not paths:
-            raise InputError(f"The wind file '{pattern}' does not exist: check the path or the pattern.")
-        for path in paths:
+    for pattern in patterns:
+        for path in files_matching(pattern):
             progress.check()
             dataset = open_dataset(path, gdal.OF_MULTIDIM_RASTER)
             if dataset is None or dataset.GetDriver().ShortName not in ("netCDF", "HDF5"):
@@ -42,8 +47,12 @@ def series_in(patterns: Sequence[PathLike], hints: Hints, progress: Progress) ->
     return found, list(dict.fromkeys(held))
 
 
-def chosen_times(times: Array, wanted: str | None, called: str) -> Array:
-    """`wanted` is ISO 8601: a list with commas, in which each item may be `start/end`."""
+def chosen_times(times: Array | None, wanted: str | None, called: str) -> list[Any]:
+    """`wanted` is ISO 8601: a list with commas, in which each item may be `start/end`. A file without times gives [None]."""
+    if times is None:
+        if wanted:
+            raise InputError(f"{called} has no times to choose from: leave TIMES empty.")
+        return [None]
     chosen = [] if wanted else [times]
     for item in filter(str.strip, (wanted or "").split(",")):
         ends = [moment(end) for end in item.split("/")]
@@ -51,5 +60,7 @@ def chosen_times(times: Array, wanted: str | None, called: str) -> Array:
             raise InputError(f"The time '{item.strip()}' is not understood: write 2020-01-31T12:00, or start/end.")
         chosen.append(times[(times >= ends[0]) & (times <= ends[-1])])
         if not chosen[-1].size:
-            raise InputError(f"{called} has nothing at {item.strip()}: choose among its times, {times[0]} to {times[-1]} UTC.")
-    return np.unique(np.concatenate(chosen))
+            raise InputError(
+                f"{called} has nothing at {item.strip()}: choose among its times, {times[0]} to {times[-1]} UTC."
+            )
+    return list(np.unique(np.concatenate(chosen)))

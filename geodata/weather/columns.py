@@ -19,12 +19,17 @@ class Columns:
     def __init__(self, weather: Weather, lon: Array, lat: Array, ground_m: Array, upper_m: Sequence[float]) -> None:
         """`ground_m` stands in for the model's orography where the file has none."""
         self._weather, self._upper_m = weather, upper_m
-        self._places = np.stack([weather.locate(x[None], y[None])[:, 0] for x, y in zip(lon, lat)], 1)
+        self._places = np.nan_to_num(weather.locate(lon, lat), nan=-9)
         self.covered = weather.covers(self._places)
         self._ground_m = ground_m if weather.orography_m is None else self._at_points(weather.orography_m)
         first = None if weather.times is None else weather.times[0]
-        self._winds, self._temperatures = (self._low(each, first) for each in (weather.levels, weather.levels_of("temperature")))
-        with_pressure = {*weather.levels_of("pressure"), *(each for each in self._temperatures if each.kind == "pressure")}
+        self._winds, self._temperatures = (
+            self._low(each, first) for each in (weather.levels, weather.levels_of("temperature"))
+        )
+        with_pressure = {
+            *weather.levels_of("pressure"),
+            *(each for each in self._temperatures if each.kind == "pressure"),
+        }
         self._pressures = self._low(sorted(with_pressure), first)
         if not self._winds:
             raise InputError(f"{weather.called} has no level above its own ground here: download higher levels.")
@@ -51,7 +56,10 @@ class Columns:
                 values = self._at_points(weather.values("pressure", level, time)[0])
             return np.log(np.where(values < 1200, 100 * values, values))
 
-        state = [self._profile(self._temperatures, kelvin, time), np.exp(self._profile(self._pressures, log_pascals, time))]
+        state = [
+            self._profile(self._temperatures, kelvin, time),
+            np.exp(self._profile(self._pressures, log_pascals, time)),
+        ]
         return near.T, np.concatenate([np.stack(upper, 1), state]).transpose(2, 0, 1)
 
     def _at_points(self, field: Array) -> Array:
@@ -62,7 +70,9 @@ class Columns:
         above_m = np.zeros((len(levels), len(self._ground_m)))
         for row, level in zip(above_m, levels):
             is_height = level.kind == "height"
-            row[:] = level.value if is_height else self._at_points(self._weather.altitude_m(level, time)) - self._ground_m
+            row[:] = (
+                level.value if is_height else self._at_points(self._weather.altitude_m(level, time)) - self._ground_m
+            )
         return np.where(above_m > 1, above_m, np.inf)
 
     def _low(self, levels: Sequence[Level], time: np.datetime64 | None) -> list[Level]:

@@ -66,7 +66,9 @@ class Lattice:
                 down = (np.array(local_metres(*self.lonlat(rows + 0.01, columns), lon, lat)) - miss) / 0.01
                 right = (np.array(local_metres(*self.lonlat(rows, columns + 0.01), lon, lat)) - miss) / 0.01
                 area = down[0] * right[1] - down[1] * right[0]
-                steps = np.array([miss[0] * right[1] - miss[1] * right[0], down[0] * miss[1] - down[1] * miss[0]]) / area
+                steps = (
+                    np.array([miss[0] * right[1] - miss[1] * right[0], down[0] * miss[1] - down[1] * miss[0]]) / area
+                )
                 rows, columns = np.array([rows, columns]) - np.nan_to_num(steps).clip(-100, 100)
                 if np.abs(steps).max() < 1e-4:
                     break

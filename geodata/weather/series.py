@@ -14,7 +14,6 @@ from ..grid import Window
 from ..values import speed_unit_in
 from .lattice import Lattice
 
-GRAVITY_MS2 = 9.80665
 WINDS = ("u", "v", "w", "speed", "direction")
 _STANDARD_NAMES = {
     "u": r"eastward_wind|(grid_)?x_wind|grid_eastward_wind",
@@ -23,6 +22,8 @@ _STANDARD_NAMES = {
     "speed": r"wind_speed(_at_.*)?",
     "direction": r"wind_(from_|to_)?direction(_at_.*)?",
     "altitude": r"geopotential(_height)?|altitude|surface_(altitude|geopotential)",
+    "temperature": r"air_temperature",
+    "pressure": r"air_pressure",
 }
 _LEVEL = r"(_?\d+(\.\d+)?_?m?)?"
 _COMMON_NAMES = {
@@ -32,6 +33,8 @@ _COMMON_NAMES = {
     "speed": rf"\d*(ws|si|wspd|speed|wind_?speed|sfcwind|wind|ff){_LEVEL}",
     "direction": rf"\d*(wd|wdir|dir|direction|wind_?dir(ection)?|dd){_LEVEL}",
     "altitude": r"z|gh|zg|hgt(_surface)?|orog(raphy)?|hsurf|terrain|elevation|topo|phis|dem",
+    "temperature": r"t|ta|tmp|temp|temperature|air",
+    "pressure": r"p|pres|pressure",
 }
 
 
@@ -45,7 +48,7 @@ class Level(NamedTuple):
 class Series:
     name: str
     quantity: str
-    """One of `WINDS`, or 'altitude': of the level above the sea, or on the single level of the model's ground."""
+    """One of `WINDS`, 'temperature', 'pressure', or 'altitude': the level's, or on the single level the ground's."""
     level: Level
     times: Array | None
     lattice: Lattice
@@ -78,13 +81,20 @@ class Hints:
         for patterns, label in ((_STANDARD_NAMES, standard_name), (_COMMON_NAMES, name)):
             for quantity, pattern in patterns.items():
                 if re.fullmatch(pattern, label.lower()):
-                    return None if named and quantity not in ("w", "altitude") else quantity
+                    return None if named and quantity in ("u", "v", "speed", "direction") else quantity
         return None
+
+
+NO_HINTS = Hints()
 
 
 def height_in(*labels: str) -> Level:
     """From `u10`, `x_wind_10m` or '100 metre U wind component'."""
-    patterns = (r"(?<![\d.])(\d+(?:\.\d+)?)[ _]?(?:m(?![a-z/])|met(?:er|re)|maboveground)", r"^[a-z_]+?(\d{1,3})$", r"^(\d{1,3})[a-z]+$")
+    patterns = (
+        r"(?<![\d.])(\d+(?:\.\d+)?)[ _]?(?:m(?![a-z/])|met(?:er|re)|maboveground)",
+        r"^[a-z_]+?(\d{1,3})$",
+        r"^(\d{1,3})[a-z]+$",
+    )
     for pattern in patterns:
         for label in labels:
             if found := re.search(pattern, label.lower()):

@@ -29,8 +29,15 @@ class GustStory:
     shares: Mapping[str, float]
 
 
-def gust_page(about: Mapping[str, Any], sites: Sequence[Site], records: Sequence[Record], stories: Sequence[GustStory]) -> str:
-    columns = {"gust_factor": "Gust factor", "gust_factor_p10": "p10", "gust_factor_p90": "p90", "gust_speed": "Gust (m/s)"}
+def gust_page(
+    about: Mapping[str, Any], sites: Sequence[Site], records: Sequence[Record], stories: Sequence[GustStory]
+) -> str:
+    columns = {
+        "gust_factor": "Gust factor",
+        "gust_factor_p10": "p10",
+        "gust_factor_p90": "p90",
+        "gust_speed": "Gust (m/s)",
+    }
     parts = [facts(about), element("h2", "The strongest gust at each station"), _highest(sites, records, columns)]
     parts.append(
         element(
@@ -52,21 +59,34 @@ def gust_page(about: Mapping[str, Any], sites: Sequence[Site], records: Sequence
     return document("Gust factors", *parts, *_left_out(len(sites)), limits)
 
 
-def turbulence_page(about: Mapping[str, Any], sites: Sequence[Site], records: Sequence[Record], columns: Mapping[str, Array]) -> str:
+def turbulence_page(
+    about: Mapping[str, Any], sites: Sequence[Site], records: Sequence[Record], columns: Mapping[str, Array]
+) -> str:
     headings = {"direction": "From (°)", "ti": "Intensity", "ti_spread": "Spread", "ti_eurocode": "Eurocode"}
     parts = [facts(about), element("h2", "The highest intensity at each point"), _highest(sites, records, headings)]
     for index in np.flatnonzero(np.isfinite(columns["ti"][:, 0]))[:MOST_STATIONS]:
         ti, spread = columns["ti"][index], np.nan_to_num(columns["ti_spread"][index])
-        lines = {"intensity": ti, "less spread": ti - spread, "plus spread": ti + spread, "Eurocode": columns["ti_eurocode"][index]}
+        lines = {
+            "intensity": ti,
+            "less spread": ti - spread,
+            "plus spread": ti + spread,
+            "Eurocode": columns["ti_eurocode"][index],
+        }
         parts.append(figure(sites[index].name, charts.polar_lines(columns["direction"][0], lines)))
     limits = element("p", _LIMITS, "the spread is the ensemble's disagreement, and is smaller than the error.")
     return document("Turbulence intensity", *parts, *_left_out(len(sites)), limits)
 
 
 def _highest(sites: Sequence[Site], records: Sequence[Record], columns: Mapping[str, str]) -> Html:
-    rows = ([sites[each["site"]].name, *map(each.get, columns), each["note"] or ""] for each in records if each["is_highest"])
+    rows = (
+        [sites[each["site"]].name, *map(each.get, columns), each["note"] or ""]
+        for each in records
+        if each["is_highest"]
+    )
     return table(["Station", *columns.values(), "Note"], rows)
 
 
 def _left_out(count: int) -> list[Html]:
-    return [element("p", f"Only the first {MOST_STATIONS} are drawn: select others to see theirs.")] * (count > MOST_STATIONS)
+    return [element("p", f"Only the first {MOST_STATIONS} are drawn: select others to see theirs.")] * (
+        count > MOST_STATIONS
+    )

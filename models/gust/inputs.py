@@ -86,5 +86,10 @@ def _flow(around: Surroundings, directions_deg: Array, network: Any) -> Array:
     from ..stations.local_flow import local_flow
 
     flow = local_flow(network, around, np.full((1, 1), _GRASS), _FLOW_ALONG, _FLOW_HEIGHTS_M, directions_deg)
-    parts = [3 * np.log(np.maximum(1 + flow[SPEEDUP], 0.2)), flow[LOG_K], 5 * np.abs(flow[LEFT, :, :1]), 5 * flow[UP, :, 1:2]]
+    parts = [
+        3 * np.log(np.maximum(1 + flow[SPEEDUP], 0.2)),
+        flow[LOG_K],
+        5 * np.abs(flow[LEFT, :, :1]),
+        5 * flow[UP, :, 1:2],
+    ]
     return np.arcsinh(np.concatenate(parts, 1))

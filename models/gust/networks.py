@@ -53,7 +53,9 @@ class _BackboneMember(_Member):
 
     def forward(self, inputs: Mapping[str, Tensor]) -> Tensor:
         speed = (inputs["speed_ms"].clamp(2, 40) / 10).log()
-        ground = torch.cat([inputs["relief"], inputs["flow"], torch.stack([inputs["elevation"], 2 * speed, speed**2], 1)], 1)
+        ground = torch.cat(
+            [inputs["relief"], inputs["flow"], torch.stack([inputs["elevation"], 2 * speed, speed**2], 1)], 1
+        )
         found = self.head(self.layers(self.ground(ground) + self.weather(self.weather_of(inputs))))
         of_peak, of_surface, of_height = self.log_powers.exp()
         surface = (5.81 / (inputs["height_m"] / inputs["log_z0"].exp()).log1p()) ** of_surface  # 1 at 10 m over grass
@@ -75,7 +77,11 @@ class _SigurdssonMember(_Member):
 
     def forward(self, inputs: Mapping[str, Tensor]) -> Tensor:
         scalars = torch.stack([inputs["elevation"], (inputs["speed_ms"].clamp(2, 40) / 10).log()], 1)
-        found = self.head(self.layers(torch.cat([self.with_dem * inputs["sector"], inputs["sea"], scalars, self.weather_of(inputs)], 1)))
+        found = self.head(
+            self.layers(
+                torch.cat([self.with_dem * inputs["sector"], inputs["sea"], scalars, self.weather_of(inputs)], 1)
+            )
+        )
         return self.with_percentiles(self.floor + (1.4 - self.floor) * found[:, 0].exp(), found[:, 1:])
 
 

@@ -24,7 +24,12 @@ def fields(air: Array) -> Array:
     u, v, temperature_k, pressure_pa = np.moveaxis(air, -2, 0)
     theta_k, (low, high) = potential_temperature_k(temperature_k, pressure_pa), np.array(_LAYERS).T
     depth_m = np.array(HEIGHTS_M)[high] - np.array(HEIGHTS_M)[low]
-    n2 = 2 * GRAVITY_MS2 * (theta_k[..., high] - theta_k[..., low]) / ((theta_k[..., high] + theta_k[..., low]) * depth_m)
+    n2 = (
+        2
+        * GRAVITY_MS2
+        * (theta_k[..., high] - theta_k[..., low])
+        / ((theta_k[..., high] + theta_k[..., low]) * depth_m)
+    )
     shear2 = np.maximum((u[..., high] - u[..., low]) ** 2 + (v[..., high] - v[..., low]) ** 2, 0.01) / depth_m**2
     return np.concatenate([np.hypot(u, v), direction_of(u, v), temperature_k, pressure_pa, n2 / shear2, n2], -1)
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,26 @@ MOST_MEMBERS = 8
 _FEWEST_FOLDS = 5
 _SAMPLES_AT_ONCE = 8192
 _MOST_COMPARED = 40_000
+
+
+@dataclass(frozen=True)
+class Samples:
+    inputs_of: Callable[[Array], Inputs]
+    """For the records with these indices."""
+    observed: Array
+    stations: Array
+    """Each record's station, as an index into `places`."""
+    places: Array
+
+    def only(self, chosen: Array) -> Samples:
+        """With the records that a mask marks."""
+        kept = np.flatnonzero(chosen)
+        return replace(
+            self,
+            inputs_of=lambda some: self.inputs_of(kept[some]),
+            observed=self.observed[kept],
+            stations=self.stations[kept],
+        )
 
 
 class Ensemble(nn.Module):
@@ -61,17 +82,14 @@ class EnsembleLesson(Lesson):
     batch = 256
     steps_per_epoch = 40
 
-    def __init__(
-        self, inputs_of: Callable[[Array], Inputs], observed: Array, stations: Array, places: Array, seed: int
-    ) -> None:
-        """`inputs_of` is given the numbers of some records. `places` has an entry for each station."""
-        self.inputs_of, self.observed, self.stations = inputs_of, observed.astype("f4"), stations
-        self._places, self._seed = places[stations], seed
+    def __init__(self, samples: Samples, seed: int) -> None:
+        self.samples, stations = samples, samples.stations
+        self._places, self._seed = samples.places[stations], seed
         records = np.bincount(stations)[stations]
         self._weights = np.minimum(records, 100) ** 0.5 / records  # a long record is still only one place
         rng = np.random.default_rng(seed)
         share = _MOST_COMPARED / len(np.unique(stations))
-        self._compared = np.flatnonzero(rng.random(len(stations)) < share / records)
+        self.compared = np.flatnonzero(rng.random(len(stations)) < share / records)
         self._draws: list[Array] = []
         self._held_out: list[Array] = []
 
@@ -88,28 +106,30 @@ class EnsembleLesson(Lesson):
         count = min(len(np.unique(self._places)), max(len(network.members), _FEWEST_FOLDS))
         folds = folds_of(self._places, count, self._seed)
         self._draws = [np.cumsum(self._weights * (folds != at % count)) for at in range(len(network.members))]
-        self._held_out = [self._compared[folds[self._compared] == at] for at in range(min(count, len(self._draws)))]
+        self._held_out = [self.compared[folds[self.compared] == at] for at in range(min(count, len(self._draws)))]
 
     def loss(self, network: Any, rng: np.random.Generator) -> Tensor:
         losses, device = [], device_of(network)
         for member, draws in zip(network.members, self._draws):
             chosen = np.searchsorted(draws, rng.random(self.batch) * draws[-1], "right")
-            answers = member(tensors(self.inputs_of(chosen), device))
-            losses.append(self.miss(answers, torch.from_numpy(self.observed[chosen]).to(device)))
+            answers = member(tensors(self.samples.inputs_of(chosen), device))
+            losses.append(self.miss(answers, torch.from_numpy(self.samples.observed[chosen]).float().to(device)))
         return torch.stack(losses).mean()
 
     def held_out_answers(self, network: Any) -> tuple[Array, Array]:
         """Records, and for each the answer of a member that never saw its place."""
         answers = [
-            member(tensors(self.inputs_of(chosen), device_of(network))).cpu().numpy()
+            member(tensors(self.samples.inputs_of(chosen), device_of(network))).cpu().numpy()
             for member, chosen in zip(network.members, self._held_out)
         ]
         return np.concatenate(self._held_out), np.concatenate(answers)
 
     def compare(self, network: Any) -> Comparison:
         chosen, answers = self.held_out_answers(network)
-        baseline = self.physical(self.inputs_of(chosen))
-        return Comparison(self.observed[chosen], answers[:, 0], baseline, self.stations[chosen], relative=True)
+        baseline = self.physical(self.samples.inputs_of(chosen))
+        return Comparison(
+            self.samples.observed[chosen], answers[:, 0], baseline, self.samples.stations[chosen], relative=True
+        )
 
     def answers(self, network: Any) -> Array:
-        return each_members(network, self.inputs_of(np.concatenate(self._held_out)))[..., 0].mean(0)
+        return each_members(network, self.samples.inputs_of(np.concatenate(self._held_out)))[..., 0].mean(0)

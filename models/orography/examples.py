@@ -35,6 +35,8 @@ class KnownFlow:
     heights_m: Array
     flow: Array
     """As `relief` describes it, with NaN for what is not known."""
+    relief: Relief | None = None
+    """The ground with its surroundings, unless those are a plain."""
 
     def zoomed(self, factor: float) -> KnownFlow:
         """On finer cells, the same flow shows the network relief wider than a tile; and that cell size is no matter."""
@@ -69,7 +71,7 @@ class Example:
     @classmethod
     def of(cls, known: KnownFlow, rng: np.random.Generator | None = None) -> Example:
         """With `rng`, a part of a large map, to train on. Without, the whole of it, to be scored on."""
-        relief = Relief.on_a_plain(known.ground_m, known.cell_m, known.log_z0)
+        relief = known.relief or Relief.on_a_plain(known.ground_m, known.cell_m, known.log_z0)
         heights_m = known.heights_m.tolist()
         effect = wide_effect(relief, wide_response(relief, heights_m, with_slopes=False), WESTERLY)
         flow = known.flow.astype("f4")

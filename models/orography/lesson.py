@@ -21,7 +21,7 @@ from .relief import CHANNELS, LEFT, SPEEDUP
 _CHANNEL_WEIGHTS = torch.tensor([1.0, 0.35, 0.5, 0.4, 0.12])
 # (examples, cells that the network sees, cells that are scored). Small crops alone would cut wakes off their hills.
 _BATCHES = ((4, 112, 72), (4, 112, 72), (4, 112, 72), (2, 160, 104))
-_MOST_ZOOMED_CASES = 300
+_MOST_ZOOMED_CASES, _MOST_HELD_OUT = 300, 20
 
 
 class FlowLesson(Lesson):
@@ -29,9 +29,17 @@ class FlowLesson(Lesson):
     quantity = "speedup (%)"
     measure = "mean absolute error (points of speedup)"
     baseline = "linear model"
+    epochs = 10
     weight_decay = 0.05
 
-    def __init__(self, flows: Sequence[KnownFlow], held_out: Collection[str], seed: int, progress: Progress, roughen: bool = False) -> None:
+    def __init__(
+        self,
+        flows: Sequence[KnownFlow],
+        held_out: Collection[str],
+        seed: int,
+        progress: Progress,
+        roughen: bool = False,
+    ) -> None:
         """`roughen` adds the flaws of real DEMs to ground that comes from a mesh."""
         rng = np.random.default_rng(seed)
         self._training: list[Example] = []
@@ -41,15 +49,15 @@ class FlowLesson(Lesson):
             if known.place in held_out:
                 self._held_out.extend(map(Example.of, [known, *[known.zoomed(1.5).surveyed(rng)] * roughen]))
                 continue
-            zooms = list(known.zooms(rng)) if len(flows) <= _MOST_ZOOMED_CASES else []
+            zooms = list(known.zooms(rng)) if len(flows) <= _MOST_ZOOMED_CASES and not known.relief else []
             if roughen and zooms:
                 zooms = [each.surveyed(rng) if rng.random() < 0.8 else each for each in (*zooms, known)]
             self._training += [Example.of(each, rng) for each in (known, *zooms)]
             worth = min(known.ground_m.size / 96**2, 2) ** 0.7
             chances += [worth, *[0.7 * worth / max(len(zooms), 1)] * len(zooms)]
         self._chances = np.array(chances) / sum(chances)
-        self._flows = [known for known in flows if known.place not in held_out]
-        self._ranges = _ranges(self._flows)
+        self._held_out = self._held_out[:: len(self._held_out) // _MOST_HELD_OUT + 1]
+        self._ranges = _ranges([known for known in flows if known.place not in held_out])
 
     def loss(self, network: Any, rng: np.random.Generator) -> Tensor:
         count, seen, scored = _BATCHES[rng.integers(len(_BATCHES))]

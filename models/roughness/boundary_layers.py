@@ -38,6 +38,13 @@ def speedup(rings: Array, height_m: Array | float) -> Array:
     )
 
 
+def felt_log_z0(rings: Array, height_m: float) -> Array:
+    """The roughness whose turbulence is met at this height: that beyond each change whose layer has not reached it."""
+    log_layers = np.array([_log_layer_height(change, np.array(np.log(0.1))) for change in range(len(rings) - 1)])
+    unreached = np.clip(1 - (np.log(height_m) - log_layers) / _ADJUSTED_BELOW, 0, 1)
+    return rings[0] + (unreached * CHANGE_WEIGHTS).astype("f4") @ np.diff(rings, axis=0)
+
+
 def changes(rings: Array) -> Array:
     """How often, going upwind, the roughness has doubled or halved since the last change was counted."""
     count, level = np.zeros(rings.shape[1:], "f4"), rings[0]

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from ...common.arrays import Array
-from ..perceptron import perceptron
+from ..perceptron import at_zero, perceptron
 from .fetch import RINGS
 
 _CELLS_AT_ONCE = 8192
@@ -22,9 +22,7 @@ class GridKernelRoughness(nn.Module):
     def __init__(self, width: int = 50, depth: int = 6) -> None:
         super().__init__()
         self.layers = perceptron(RINGS + 2, width, depth)
-        self.weights = nn.Linear(width, RINGS - 1)
-        nn.init.zeros_(self.weights.weight)
-        nn.init.zeros_(self.weights.bias)
+        self.weights = at_zero(nn.Linear(width, RINGS - 1))
 
     def forward(self, rings: Tensor, heights_m: Tensor) -> Tensor:
         """Speedup as a fraction, from (sample, ring) log z0."""

@@ -33,8 +33,13 @@ def local_flow(
     frame = WindFrame((knots * _KNOT_DEG - around.up_deg).tolist(), (REACH_CELLS, REACH_CELLS), _LEFT, along)
     features, scales = Features(relief).in_frame(frame)
     reach = network.halo
-    window = (slice(-_LEFT.start - reach, -_LEFT.start + reach + 2), slice(-along.start - reach, -along.start + reach + 2))
+    window = (
+        slice(-_LEFT.start - reach, -_LEFT.start + reach + 2),
+        slice(-along.start - reach, -along.start + reach + 2),
+    )
     heights_cells = torch.tensor(list(heights_m)).float().expand(len(knots), -1) / view.cell_m
-    flow = network.detail(*cropped(features, scales, network.context(features, scales), window), heights_cells, CHANNELS)
+    flow = network.detail(
+        *cropped(features, scales, network.context(features, scales), window), heights_cells, CHANNELS
+    )
     before, after = flow[..., reach, reach].numpy()[index.reshape(sides.shape)]
     return bounded((before + (after - before) * (place % 1).astype("f4")[:, None, None]).swapaxes(0, 1).copy())

@@ -52,18 +52,26 @@ class CoarseGrid:
     def _averaging(self) -> sparse.csr_matrix:
         rows, columns = np.rint(self.places).astype(int)
         count = self.shape[0] * self.shape[1]
-        cells = np.where((rows >= 0) & (rows < self.shape[0]) & (columns >= 0) & (columns < self.shape[1]), rows * self.shape[1] + columns, count)
+        cells = np.where(
+            (rows >= 0) & (rows < self.shape[0]) & (columns >= 0) & (columns < self.shape[1]),
+            rows * self.shape[1] + columns,
+            count,
+        )
         sizes = np.bincount(cells.ravel(), minlength=count + 1).astype("f4")
         cut_off = np.concatenate([cells[0], cells[-1], cells[:, 0], cells[:, -1]])
         sizes[cut_off] = np.maximum(sizes[cut_off], self.ratio**2)
-        return sparse.csr_matrix((1 / sizes[cells.ravel()], (cells.ravel(), np.arange(cells.size))), (count + 1, cells.size))[:count]
+        return sparse.csr_matrix(
+            (1 / sizes[cells.ravel()], (cells.ravel(), np.arange(cells.size))), (count + 1, cells.size)
+        )[:count]
 
 
 def _interpolation(places: Array, shape: tuple[int, ...], cubic: bool) -> sparse.csr_matrix:
     (rows, down), (columns, across) = (resample.taps(along.ravel(), size, cubic) for along, size in zip(places, shape))
     indices = (rows.T[:, :, None] * shape[1] + columns.T[:, None]).astype("i4").ravel()
     starts = np.arange(places[0].size + 1) * len(rows) ** 2
-    return sparse.csr_matrix(((down.T[:, :, None] * across.T[:, None]).ravel(), indices, starts), (places[0].size, shape[0] * shape[1]))
+    return sparse.csr_matrix(
+        ((down.T[:, :, None] * across.T[:, None]).ravel(), indices, starts), (places[0].size, shape[0] * shape[1])
+    )
 
 
 def _applied(matrix: sparse.csr_matrix, field: Array, shape: tuple[int, ...]) -> Array:

@@ -37,7 +37,9 @@ class Forecast:
 
     def weights(self, heights_m: Sequence[float]) -> Array:
         """Of the levels at each height, linear in log height."""
-        return np.array([np.interp(np.log(heights_m), np.log(self.levels_m), one) for one in np.eye(len(self.levels_m))], "f4").T
+        return np.array(
+            [np.interp(np.log(heights_m), np.log(self.levels_m), one) for one in np.eye(len(self.levels_m))], "f4"
+        ).T
 
     def at(self, heights_m: Sequence[float], z0_m: float) -> Array:
         nearest_m = np.clip(heights_m, self.levels_m[0], self.levels_m[-1])
@@ -73,7 +75,15 @@ def perturbation(flow: Array) -> Array:
 
 
 class Downscaler:
-    def __init__(self, grid: CoarseGrid, relief: Relief, heights_m: Sequence[float], flow_over: FlowOver, orography_m: Array | None, up_deg: float = 0.0) -> None:
+    def __init__(
+        self,
+        grid: CoarseGrid,
+        relief: Relief,
+        heights_m: Sequence[float],
+        flow_over: FlowOver,
+        orography_m: Array | None,
+        up_deg: float = 0.0,
+    ) -> None:
         """`flow_over` answers for `heights_m`, which are all that are wanted and all the forecast's levels."""
         self._grid, self._heights_m, self._up_deg, self._cell_m = grid, list(heights_m), up_deg, relief.cell_m
         self._fine, self._log_z0 = flow_over(relief), float(relief.log_z0.mean())
@@ -86,7 +96,10 @@ class Downscaler:
         base_m = np.zeros(grid.shape, "f4") if orography_m is None else orography_m - orography_m.mean()
         missed_m = ground_m - grid.up(base_m)
         terrains = [base_m + grid.down(missed_m - np.median(missed_m)), *([] if orography_m is None else [base_m])]
-        self._smooth = [flow_over(Relief.on_a_plain(self._smooth_grid.up_smoothly(each), relief.cell_m * factor, self._log_z0)) for each in terrains]
+        self._smooth = [
+            flow_over(Relief.on_a_plain(self._smooth_grid.up_smoothly(each), relief.cell_m * factor, self._log_z0))
+            for each in terrains
+        ]
 
     def guess(self, forecast: Forecast, heights_m: Sequence[float]) -> Guess:
         grid, wanted = self._grid, [self._heights_m.index(height_m) for height_m in heights_m]
@@ -94,21 +107,38 @@ class Downscaler:
         coarse_ms = forecast.at(heights_m, float(np.exp(self._log_z0)))
         coarse_deg, direction_deg, mean_deg = self._background(forecast, levels)
         response = _for_directions(self._fine, direction_deg, mean_deg)
-        smooth = [_for_directions(lambda at, each=each: self._smooth_grid.down(each(at)), coarse_deg, mean_deg) for each in self._smooth]  # type: ignore[misc]
+        smooth = [
+            _for_directions(lambda at, each=each: self._smooth_grid.down(each(at)), coarse_deg, mean_deg)
+            for each in self._smooth
+        ]  # type: ignore[misc]
         averaged = grid.down(response)
-        known, unresolved = (np.einsum("hl,cl...->ch...", forecast.weights(heights_m), each[:, levels]) for each in (averaged + smooth[-1] - smooth[0], averaged - smooth[0]))
+        known, unresolved = (
+            np.einsum("hl,cl...->ch...", forecast.weights(heights_m), each[:, levels])
+            for each in (averaged + smooth[-1] - smooth[0], averaged - smooth[0])
+        )
         known[2] *= forecast.has_w
         size = np.maximum(grid.blurred(np.hypot(1 + known[0], known[1]), _BACKGROUND_CELLS), 0.3)
         coarse_speed_ms = grid.blurred(np.hypot(coarse_ms[0], coarse_ms[1]), _BACKGROUND_CELLS) / size
         speed_ms, interpolated_ms = grid.up(coarse_speed_ms), grid.up(coarse_ms)
-        interpolated, smoothly = (_along(each, direction_deg) / np.maximum(speed_ms, 1e-12) for each in (interpolated_ms, grid.up_smoothly(coarse_ms)))
+        interpolated, smoothly = (
+            _along(each, direction_deg) / np.maximum(speed_ms, 1e-12)
+            for each in (interpolated_ms, grid.up_smoothly(coarse_ms))
+        )
         response, known = response[:, wanted], grid.up_smoothly(known)
         matters = np.tanh(ndimage.uniform_filter(np.abs(response).sum(0), (0, 9, 9)) / 0.02)
         sharpening, detail = (smoothly - interpolated) * matters, response - known
         interpolated[0] -= 1
         slopes = _along(np.concatenate([self._slopes, 0 * self._slopes[:1]]), direction_deg - self._up_deg)[:2]
         surprise, drag = interpolated + sharpening - known, grid.up(unresolved) * np.clip(2 - grid.ratio / 8, 0, 1)
-        maps = [2 * interpolated, 4 * detail, 8 * surprise, 10 * sharpening, 6 * drag, 2 * slopes[:, None], grid.distance_to_node[None, None]]
+        maps = [
+            2 * interpolated,
+            4 * detail,
+            8 * surprise,
+            10 * sharpening,
+            6 * drag,
+            2 * slopes[:, None],
+            grid.distance_to_node[None, None],
+        ]
         inputs = np.concatenate([np.broadcast_to(each, (len(each), *speed_ms.shape)) for each in maps]).clip(-6, 6)
         gaps = np.abs(np.log(np.array(heights_m)[:, None] / np.array(forecast.levels_m))).min(1)
         sizes = np.clip(np.log(np.array(heights_m) / self._cell_m), -4, 3) / 2

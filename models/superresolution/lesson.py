@@ -27,7 +27,13 @@ class SuperresolutionLesson(Lesson):
     measure = "mean vector error (% of the undisturbed speed)"
     baseline = "interpolation"
 
-    def __init__(self, examples: Sequence[Example], held_out: Collection[str], weights: Sequence[float] = PHYSICAL_WEIGHTS, adversarial: bool = False) -> None:
+    def __init__(
+        self,
+        examples: Sequence[Example],
+        held_out: Collection[str],
+        weights: Sequence[float] = PHYSICAL_WEIGHTS,
+        adversarial: bool = False,
+    ) -> None:
         self._training = [example for example in examples if example.place not in held_out]
         self._held_out = [example for example in examples if example.place in held_out]
         self._held_out = self._held_out[:: len(self._held_out) // 60 * 2 + 1]
@@ -41,7 +47,9 @@ class SuperresolutionLesson(Lesson):
     def loss(self, network: Any, rng: np.random.Generator) -> Tensor:
         chosen = [self._training[index] for index in rng.integers(len(self._training), size=_BATCH)]
         device = device_of(network)
-        inputs, scales, detail, matters, wanted = (torch.cat(part).to(device) for part in zip(*(_crop(each, self._crop, rng) for each in chosen)))
+        inputs, scales, detail, matters, wanted = (
+            torch.cat(part).to(device) for part in zip(*(_crop(each, self._crop, rng) for each in chosen))
+        )
         with torch.autocast(device.type, torch.bfloat16, enabled=device.type == "cpu" and has_bfloat16()):
             correction = network(inputs.contiguous(memory_format=torch.channels_last), scales)
         miss = network.uses_flow_model * detail + correction.float() * matters - wanted
@@ -50,7 +58,12 @@ class SuperresolutionLesson(Lesson):
         spacing = torch.tensor([max(each.spacing_cells, 0.5) for each in chosen], device=device)[:, None, None, None]
         rising, slopes = ((miss[1::2] - miss[::2]) / spacing)[..., 1:, 1:], inputs[::2, SLOPES, 1:, 1:] / 2
         divergence = (spreading[::2] + spreading[1::2]) / 2 + rising[:, 2] - (slopes * rising[:, :2]).sum(1)
-        terms = [(miss.square().sum(1) + 1e-8).sqrt(), (along.abs() + left.abs()).sum(1) / 2, spreading.abs(), divergence.abs()]
+        terms = [
+            (miss.square().sum(1) + 1e-8).sqrt(),
+            (along.abs() + left.abs()).sum(1) / 2,
+            spreading.abs(),
+            divergence.abs(),
+        ]
         loss = 10 * torch.stack([weight * term.mean() for weight, term in zip(self._weights, terms)]).sum()
         return loss + _ADVERSARIAL_WEIGHT * self._adversary.loss(miss + wanted, wanted) if self._adversary else loss
 
@@ -59,7 +72,9 @@ class SuperresolutionLesson(Lesson):
         for each in self._held_out:
             correction = network(each.inputs.float().to(device), each.scales.to(device)).cpu()
             found = network.uses_flow_model * each.detail + correction * each.relief_matters
-            pairs.append([100 * part.float().movedim(1, -1).reshape(-1, 3)[::7].numpy() for part in (each.change, found)])
+            pairs.append(
+                [100 * part.float().movedim(1, -1).reshape(-1, 3)[::7].numpy() for part in (each.change, found)]
+            )
         places = np.repeat([each.place for each in self._held_out], [len(pair[0]) for pair in pairs])
         observed, predicted = (np.concatenate(column) for column in zip(*pairs))
         return Comparison(observed, predicted, 0 * observed, places)

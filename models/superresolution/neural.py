@@ -23,7 +23,9 @@ def change(network: Any, guess: Guess, up_deg: float, check: Callable[[], None])
     left, along = frame.locate(np.arange(rows)[:, None], np.arange(columns)[None])
     back = Sampler(torch.from_numpy(np.stack([along, left], -1))[None], (len(frame.left), len(frame.along)))
     levels = []
-    for inputs, scales in zip(torch.from_numpy(guess.inputs.astype("f4", copy=False)).transpose(0, 1), torch.from_numpy(guess.scales)):
+    for inputs, scales in zip(
+        torch.from_numpy(guess.inputs.astype("f4", copy=False)).transpose(0, 1), torch.from_numpy(guess.scales)
+    ):
         check()
         turned = into.linear(inputs[None]).contiguous(memory_format=torch.channels_last)
         levels.append(back.linear(network(turned, scales[None, :, None, None]))[0].numpy())

@@ -37,8 +37,12 @@ class Generator(nn.Module):
         self.stem = nn.Conv2d(3 + SCALES, width, 3, padding=1)
         self.trunk = nn.ModuleList(nn.Sequential(*(_DenseBlock(width) for _ in range(3))) for _ in range(blocks))
         self.up = nn.Conv2d(width, width // 2, 3, padding=1)
-        self.terrain = nn.Sequential(nn.Conv2d(2 + SCALES, 16, 5, padding=2), nn.LeakyReLU(0.2), nn.Conv2d(16, 16, 3, padding=2, dilation=2))
-        self.fuse = nn.Sequential(nn.Conv2d(width // 2 + 16, width, 3, padding=1), nn.LeakyReLU(0.2), convolution(width, 3, 1, gain=0))
+        self.terrain = nn.Sequential(
+            nn.Conv2d(2 + SCALES, 16, 5, padding=2), nn.LeakyReLU(0.2), nn.Conv2d(16, 16, 3, padding=2, dilation=2)
+        )
+        self.fuse = nn.Sequential(
+            nn.Conv2d(width // 2 + 16, width, 3, padding=1), nn.LeakyReLU(0.2), convolution(width, 3, 1, gain=0)
+        )
 
     def forward(self, inputs: Tensor, scales: Tensor) -> Tensor:
         scales = scales.expand(-1, -1, *inputs.shape[2:])

@@ -25,7 +25,9 @@ class _BackboneMember(nn.Module):
     def forward(self, inputs: Mapping[str, Tensor]) -> Tensor:
         surface = torch.cat([0.3 * inputs["sea"], _log_height(inputs), (inputs["log_z0"][:, None] + 3.5) / 3], 1)
         flat = self.surface(surface)
-        change = self.hills(flat + self.terrain(torch.cat([0.5 * inputs["profile"], inputs["flow"]], 1))) - self.hills(flat)
+        change = self.hills(flat + self.terrain(torch.cat([0.5 * inputs["profile"], inputs["flow"]], 1))) - self.hills(
+            flat
+        )
         if not self.anchored:
             change = change + 2 * self.level(torch.cat([surface, inputs["compass"]], 1))
         return inputs["backbone"][:, None] * change.clamp(-2, 2).exp()
@@ -41,7 +43,9 @@ class _CostaMember(nn.Module):
         self.layers = nn.Sequential(*layers, at_zero(nn.Linear(widths[-1], 1)))
 
     def forward(self, inputs: Mapping[str, Tensor]) -> Tensor:
-        return 0.15 * self.layers(torch.cat([inputs["profile"], inputs["sea"], _log_height(inputs)], 1)).clamp(-3, 3).exp()
+        return (
+            0.15 * self.layers(torch.cat([inputs["profile"], inputs["sea"], _log_height(inputs)], 1)).clamp(-3, 3).exp()
+        )
 
 
 class Backbone(Ensemble):

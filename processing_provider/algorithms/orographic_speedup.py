@@ -42,7 +42,7 @@ class OrographicSpeedup(Algorithm):
             height_m=given.number("HEIGHT"),
             directions_deg=given.directions(),
             method=given.choice("METHOD"),
-            model=given.file("MODEL"),
+            model=given.model("flow"),
             output_turn=given.output("OUTPUT_TURN", f"Turn {at}", styles.ANGLE),
             output_inclination=given.output("OUTPUT_INCLINATION", f"Inclination {at}", styles.ANGLE),
             output_turbulence=given.output("OUTPUT_TURBULENCE", f"Turbulence intensity {at}", styles.amount()),

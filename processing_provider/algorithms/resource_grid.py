@@ -8,7 +8,6 @@ from ..base import Algorithm, Inputs, Parameters
 from ..features import PointLayer
 
 _CLIMATES = "Wind climates (*.tab *.omwc *.lib *.gwc *.wrg *.csv *.txt *.gz *.xlsx);;"
-_SITE_FIELDS = ("mean_speed", "power_density", "weibull_a", "weibull_k", "energy", "rix", "delta_rix")
 
 
 class ResourceGrid(Algorithm):
@@ -64,8 +63,8 @@ class ResourceGrid(Algorithm):
             mast_height_m=given.optional_number("MAST_HEIGHT"),
             height_m=given.number("HEIGHT"),
             method=given.choice("METHOD"),
-            model=given.file("MODEL"),
-            roughness_model=given.file("ROUGHNESS_MODEL"),
+            model=given.model("flow"),
+            roughness_model=given.model("roughness", "ROUGHNESS_MODEL"),
             power_curve=given.file("POWER_CURVE"),
             air_density_kgm3=given.number("AIR_DENSITY"),
             sites=sites.sites() if sites else (),
@@ -84,4 +83,4 @@ class ResourceGrid(Algorithm):
             progress=progress,
         )
         if sites:
-            sites.write("OUTPUT_SITES", f"Sites {at}", styles.Labelled("mean_speed", 1), _SITE_FIELDS, records)
+            sites.write("OUTPUT_SITES", f"Sites {at}", styles.Labelled("mean_speed", 1), records)

@@ -39,7 +39,7 @@ class RoughnessSpeedup(Algorithm):
             height_m=given.number("HEIGHT"),
             directions_deg=given.directions(),
             method=given.choice("METHOD"),
-            model=given.file("MODEL"),
+            model=given.model("roughness"),
             output_meso_roughness=given.output("OUTPUT_MESO_ROUGHNESS", "Mesoscale roughness", styles.amount(" m")),
             output_changes=given.output("OUTPUT_CHANGES", "Roughness changes", styles.amount()),
             area=given.area("ROUGHNESS"),

@@ -33,7 +33,7 @@ class Turbulence(Algorithm):
         from ... import jobs
 
         points = PointLayer(given, "POINTS")
-        records = jobs.turbulence(
+        records = jobs.turbulence_intensity(
             given.terrain(),
             points.sites(),
             height_m=given.number("HEIGHT"),

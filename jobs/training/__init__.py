@@ -1,0 +1,1 @@
+"""Training on the user's own data: one function for each kind of model."""

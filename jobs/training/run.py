@@ -1,0 +1,125 @@
+"""What all training jobs share: their options, and the way from a lesson to a model file and a report."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...common.dependencies import require
+from ...common.errors import CancelledError, InputError
+from ...common.files import PathLike, check_writable, optional_text_file
+from ...common.progress import Progress
+from ...models import model_file, networks
+from ...models.model_file import Card
+from ..mapping import refuse_overwriting
+from ..points import Record
+from ..reports import training_report
+
+if TYPE_CHECKING:
+    from ...models.learning.lesson import Comparison, Lesson
+
+_PREPARING = 0.2
+
+
+@dataclass(frozen=True)
+class Training:
+    base_model: PathLike | None = None
+    """Continue from this model, in its architecture."""
+    architecture: str | None = None
+    """A name in `models.networks.ARCHITECTURES`; by default the first of its kind."""
+    epochs: int | None = None
+    seed: int = 0
+    trials: int = 0
+    """Of a search for the learning rate and the weight decay, which needs Optuna."""
+    name: str = ""
+
+
+FROM_SCRATCH = Training()
+
+
+@dataclass(frozen=True)
+class Trained:
+    """The errors are on the held-out places, in the measure that the card's scores name."""
+
+    card: Card
+    error: float
+    starting_error: float
+    baseline_error: float
+    bundled_error: float
+    stations: list[Record] = field(default_factory=list)
+
+
+class Run(ExitStack):
+    """Whatever is wrong with the options or the outputs shows here, before the work begins."""
+
+    held_out: Comparison
+
+    def __init__(
+        self,
+        kind: str,
+        training: Training,
+        outputs: tuple[PathLike, PathLike | None],
+        inputs: Sequence[Any],
+        progress: Progress,
+    ) -> None:
+        super().__init__()
+        if (training.epochs is not None and training.epochs < 1) or min(training.seed, training.trials) < 0:
+            raise InputError("The epochs, the seed or the trials are out of range: give at least 1, 0 and 0.")
+        self._kind, self._training, self._output = kind, training, outputs[0]
+        self._progress = progress.without_repeats()
+        self.preparing = self._progress.part(0, _PREPARING)
+        files = [each for each in inputs if isinstance(each, (str, Path))]
+        for index, output in enumerate(filter(None, outputs)):
+            model_file.refuse_bundled(output)
+            refuse_overwriting(output, *files, *outputs[:index])  # type: ignore[arg-type]
+        check_writable(self._output)
+        for package in ("torch", "optuna")[: 1 + bool(training.trials)]:
+            require(package)
+        self._base = model_file.load(training.base_model, kind) if training.base_model else None
+        self._write_report = self.enter_context(optional_text_file(outputs[1]))
+
+    def train(self, lesson: Lesson, training_data: str, facts: Mapping[str, Any], notes: str = "") -> Trained:
+        """If it is cancelled, the best weights so far are saved."""
+        from ...models.learning.trainer import train
+
+        training, base, progress = self._training, self._base, self._progress.part(_PREPARING, 1)
+        architecture = training.architecture or next(iter(networks.ARCHITECTURES[self._kind]))
+        card = Card(
+            self._kind, architecture, training.name or Path(self._output).stem, training_data=training_data, notes=notes
+        )
+        if base:
+            card = replace(card, training_data=f"{training_data} Continued from {base.label}.", credit=base.card.credit)
+        outcome = train(lesson, card, training.epochs or lesson.epochs, training.seed, progress, base, training.trials)
+        if outcome.history.cancelled and not outcome.history.best_epoch:
+            raise CancelledError
+        model_file.save(outcome.model, self._output)
+        self.held_out = held_out = outcome.held_out
+        with require("torch").no_grad():
+            bundled = held_out.error(lesson.answers(networks.for_prediction(model_file.load(None, self._kind))))
+        errors = {
+            "new model": held_out.error(),
+            "starting model" if base else "untrained network": outcome.history.starting_error,
+            lesson.baseline: held_out.error(held_out.baseline),
+            "bundled model": bundled,
+        }
+        progress.info(
+            f"Held-out {lesson.measure}: {'; '.join(f'{name} {error:.3g}' for name, error in errors.items())}."
+        )
+        verdicts = training_report.verdicts(errors, outcome.history)
+        for verdict in verdicts:
+            progress.warn(verdict)
+        self._write_report(lambda: training_report.page(outcome, lesson, errors, verdicts, facts))
+        return Trained(outcome.model.card, *errors.values())  # type: ignore[arg-type]
+
+
+def held_out_of(places: Sequence[str], seed: int, called: str, remedy: str) -> set[str]:
+    from ...models.learning.places import a_fifth_of
+
+    if len(np.unique(places)) < 2:
+        raise InputError(f"{called} gives fewer than two places, and one must be held out: {remedy}.")
+    return a_fifth_of(places, seed)

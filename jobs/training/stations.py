@@ -1,0 +1,237 @@
+"""Gust and turbulence models from measurements at stations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Union
+
+import numpy as np
+
+from ...common.arrays import Array
+from ...common.errors import InputError
+from ...common.files import PathLike
+from ...common.progress import SILENT, Progress
+from ...geodata import tables
+from ...geodata.frame import Places
+from ...geodata.terrain import Ground, Terrain
+from ...geodata.weather.series import NO_HINTS, Hints
+from ...models.gust import inputs as gust_inputs
+from ...models.gust import physics
+from ...models.learning.places import places_of
+from ...models.stations.surroundings import Surroundings
+from ...models.turbulence import inputs as turbulence_inputs
+from ..methods import bundled_flow
+from ..points import Record, Site, locate
+from ..station_weather import StationWeather
+from ..surroundings import each_surroundings
+from ..turbulence import cell_size_m
+from .records import Fields, Records
+from .run import FROM_SCRATCH, Run, Trained, Training
+
+if TYPE_CHECKING:
+    from ...models.learning.ensemble import Samples
+    from ...models.learning.lesson import Comparison
+
+TableLike = Union[tables.Table, PathLike]
+USUAL_FIELDS = Fields()
+_KNOT_DEG = 5
+_OUTLIER_SCORE = 3.891  # 99.99 % of a normal distribution lies within
+_HIGHEST_GUST_FACTOR = 5
+
+
+class StationData:
+    """Records with the ground around their stations."""
+
+    def __init__(self, ground: Ground, stations: Sequence[Site], records: Records, progress: Progress) -> None:
+        self.ground, self.records, self._progress = ground, records, progress
+        self._pixels, self._notes = locate(ground, [site.point for site in stations])
+        for note in sorted(set(self._notes) - {""}):
+            records.drop((np.array(self._notes) == note)[records["station"]], f"the station is unusable ({note})")
+        self.within_m = 0.0
+
+    def take_winds_from(self, files: Sequence[PathLike], hints: Hints, time_field: str | None) -> None:
+        records = self.records
+        records.add_times(time_field)
+        sensors, index = np.unique(np.stack([records["station"], records["height"]], 1), axis=0, return_inverse=True)
+        chosen = sensors[:, 0].astype(int)
+        places = Places(self._pixels.rows[chosen], self._pixels.columns[chosen], paired=True)
+        source = StationWeather(files, hints, self.ground, places, sensors[:, 1], self._progress)
+        winds = source.at_records(index.ravel(), records["time"], self._progress.part(0, 0.5))
+        records.columns |= {"speed": winds.speed_ms, "direction": winds.direction_deg}
+        records.columns |= {} if winds.aloft is None else {"aloft": winds.aloft}
+        records.drop(np.isnan(winds.speed_ms), "the wind file does not cover its place and time")
+
+    def samples(
+        self, observed: Array, cell_m: float, of_place: Callable[[Surroundings, float, Array], dict[str, Array]]
+    ) -> Samples:
+        """The ground is read once for each station, height and five degrees of direction."""
+        from ...models.learning.ensemble import Samples, picked
+
+        records, parts, rows, first = self.records, [], np.zeros(len(observed), int), 0
+        knots = np.rint(records["direction"] / _KNOT_DEG) * _KNOT_DEG % 360
+        present = np.unique(records["station"])
+        places = np.full(len(self._notes), -1)
+        places[present], self.within_m = places_of(
+            *self.ground.grid.to_lonlat(self._pixels.rows[present], self._pixels.columns[present])
+        )
+        if places.max() < 1:
+            raise InputError(
+                f"{records.called} has usable records from one place only, and one must be held out: add stations."
+            )
+        for station, around in each_surroundings(
+            self.ground, self._pixels, present, cell_m, self._progress.part(0.5, 1)
+        ):
+            own = np.flatnonzero(records["station"] == station)
+            for height_m in np.unique(records["height"][own]).tolist():
+                chosen = own[records["height"][own] == height_m]
+                directions, index = np.unique(knots[chosen], return_inverse=True)
+                parts.append(of_place(around, height_m, directions))
+                rows[chosen], first = first + index, first + len(directions)
+        table = {name: np.concatenate([part[name] for part in parts]).astype("f4") for name in parts[0]}
+        return Samples(lambda chosen: picked(table, rows[chosen]), observed, records["station"], places)
+
+    def described(self) -> tuple[str, dict[str, Any]]:
+        """For the card, and for the report."""
+        records = self.records
+        total = sum(records.dropped.values())
+        dropped = f"{total:,} of {total + len(records):,}" + f": {records.why_dropped}" * bool(total)
+        (self._progress.warn if total > len(records) else self._progress.info)(f"Rows dropped: {dropped}.")
+        held_out = f"each place in turn; stations within {self.within_m:g} m of each other are one place"
+        about = f"{len(records):,} records at {len(np.unique(records['station']))} stations."
+        return about, {"rows_dropped": dropped, "held_out": held_out, **self.ground.terrain.provenance()}
+
+    def errors(self, held_out: Comparison) -> list[Record]:
+        counts, found = np.bincount(self.records["station"], minlength=len(self._notes)), []
+        for index, note in enumerate(self._notes):
+            own = held_out.places == index
+            scores: dict[str, Any] = dict.fromkeys(("error", "baseline_error", "bias"))
+            if own.any():
+                bias = 100 * float(np.mean(held_out.predicted[own] / held_out.observed[own] - 1))
+                scores = dict(zip(scores, (held_out.error(None, own), held_out.error(held_out.baseline, own), bias)))
+            note = note or ("" if own.any() else "never held out" if counts[index] else "no usable records")
+            found.append({"records": int(counts[index]), **scores, "note": note or None, "site": index})
+        return found
+
+
+def gust_samples(data: StationData, lowest_speed_ms: float) -> Samples:
+    records, flow_network = data.records, bundled_flow()
+    records.drop(records["speed"] < lowest_speed_ms, f"the speed is under {lowest_speed_ms:g} m/s")
+    samples = data.samples(
+        records["gust"] / records["speed"],
+        gust_inputs.CELL_M,
+        lambda *where: gust_inputs.of_place(*where, flow_network),
+    )
+    columns = [records.columns.get(name) for name in ("speed", "direction", "duration", "aloft")]
+
+    def inputs_of(chosen: Array) -> dict[str, Array]:
+        wind: list[Any] = [None if column is None else column[chosen] for column in columns]
+        return {**samples.inputs_of(chosen), **gust_inputs.of_wind(*wind)}
+
+    return replace(samples, inputs_of=inputs_of)
+
+
+def gust_records(
+    table: tables.Table,
+    stations: Sequence[Site],
+    fields: Fields,
+    speed_unit: str | None,
+    height_m: float,
+    duration_s: float,
+) -> Records:
+    records = Records(table, stations, fields, speed_unit, height_m)
+    records.add_speed("gust", fields.gust)
+    records.add_setting("duration", fields.duration, physics.checked_duration(duration_s))
+    durations_s = records["duration"]
+    records.drop(
+        (durations_s < physics.SHORTEST_GUST_S) | (durations_s > physics.LONGEST_GUST_S),
+        "the gust duration is outside 0.2 to 300 s",
+    )
+    records.drop(
+        (records["gust"] < records["speed"]) | (records["gust"] <= 0), "the gust is below the mean speed, or is 0"
+    )
+    records.drop(records["gust"] > _HIGHEST_GUST_FACTOR * np.maximum(records["speed"], 3), "the gust is a spike")
+    return records
+
+
+def train_gust(
+    terrain: Terrain,
+    observations: TableLike,
+    stations: Sequence[Site],
+    output: PathLike,
+    *,
+    fields: Fields = USUAL_FIELDS,
+    speed_unit: str | None = None,
+    lowest_speed_ms: float = 3.0,
+    height_m: float = 10.0,
+    gust_duration_s: float = 3.0,
+    wind: PathLike | None = None,
+    wind_second: PathLike | None = None,
+    hints: Hints = NO_HINTS,
+    training: Training = FROM_SCRATCH,
+    output_report: PathLike | None = None,
+    progress: Progress = SILENT,
+) -> Trained:
+    """With `wind`, the model learns the measured gust over that file's speed, and then needs such a file."""
+    with Run("gust", training, (output, output_report), [observations, wind], progress) as run:
+        from ...models.gust.lesson import GustLesson
+
+        ground = Ground(terrain, run.preparing)
+        records = gust_records(_table(observations, progress), stations, fields, speed_unit, height_m, gust_duration_s)
+        data = StationData(ground, stations, records, run.preparing)
+        if wind:
+            data.take_winds_from([wind, *([wind_second] if wind_second else [])], hints, fields.time)
+        else:
+            records.add_directions(fields.direction)
+        trained_on = {"from_reanalysis": bool(wind), "uses_compass": True, "uses_upper_air": "aloft" in records.columns}
+        lesson = GustLesson(gust_samples(data, max(lowest_speed_ms, 0.5)), training.seed, trained_on)
+        notes = "It takes its wind from a reanalysis: give one like that which it learned from as WIND." if wind else ""
+        return replace(run.train(lesson, *data.described(), notes), stations=data.errors(run.held_out))
+
+
+def train_turbulence(
+    terrain: Terrain,
+    observations: TableLike,
+    stations: Sequence[Site],
+    output: PathLike,
+    *,
+    fields: Fields = USUAL_FIELDS,
+    speed_unit: str | None = None,
+    lowest_speed_ms: float = 5.0,
+    height_m: float = 10.0,
+    training: Training = FROM_SCRATCH,
+    output_report: PathLike | None = None,
+    progress: Progress = SILENT,
+) -> Trained:
+    """With Costa's filters: light winds are dropped, and so are outliers among each sensor's records."""
+    with Run("turbulence", training, (output, output_report), [observations], progress) as run:
+        from ...models.turbulence.lesson import TurbulenceLesson
+
+        ground, flow_network = Ground(terrain, run.preparing), bundled_flow()
+        records = Records(_table(observations, progress), stations, fields, speed_unit, height_m)
+        records.add_speed("standard deviation", fields.deviation)
+        records.add_directions(fields.direction)
+        data = StationData(ground, stations, records, run.preparing)
+        records.drop(records["speed"] < max(lowest_speed_ms, 0.5), f"the speed is under {lowest_speed_ms:g} m/s")
+        records.drop(records["standard deviation"] <= 0, "the standard deviation is not above 0")
+        records.drop(_outliers(records), "it is an outlier (a Z-score beyond 99.99 %)")
+        samples = data.samples(
+            records["standard deviation"] / records["speed"],
+            cell_size_m(ground),
+            lambda around, height, directions: turbulence_inputs.of_place(around, [height], directions, flow_network),
+        )
+        trained = run.train(TurbulenceLesson(samples, training.seed, anchored=False), *data.described())
+        return replace(trained, stations=data.errors(run.held_out))
+
+
+def _table(observations: TableLike, progress: Progress) -> tables.Table:
+    return observations if isinstance(observations, tables.Table) else tables.read(observations, progress)
+
+
+def _outliers(records: Records) -> Array:
+    sensor = np.unique(records["station"] * 1000 + records["height"], return_inverse=True)[1]
+    count, found = np.bincount(sensor), np.zeros(len(records), bool)
+    for values in (records["speed"], records["standard deviation"], records["standard deviation"] / records["speed"]):
+        apart = values - (np.bincount(sensor, values) / count)[sensor]
+        found |= np.abs(apart) > _OUTLIER_SCORE * np.sqrt(np.bincount(sensor, apart**2) / count)[sensor] + 1e-9
+    return found

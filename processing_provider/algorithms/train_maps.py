@@ -1,0 +1,106 @@
+"""Training of the models that make maps."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import parameters
+from ..base import Inputs, Parameters
+from ..training import TrainingAlgorithm, cases
+
+if TYPE_CHECKING:
+    from ...jobs import Trained
+
+_NORTHS = {"Grid north in .grd files, else true north": None, "True north": False, "Grid north": True}
+
+
+def _sector_parameters() -> Parameters:
+    yield parameters.explained(
+        parameters.raster("SPEEDUP", "Speedup by sector"),
+        "Per cent or a multiplier: a band for each sector, or any one of WAsP's .grd files, with the rest beside it.",
+    )
+    yield parameters.number("HEIGHT", "Its height above ground (m; by default from a .grd's name)")
+    yield parameters.advanced(parameters.text("DIRECTIONS", "Its directions (by default even sectors from 0°)"))
+    yield parameters.advanced(parameters.choice("NORTH", "Its directions are from", list(_NORTHS)))
+
+
+def _sectors(given: Inputs) -> dict[str, Any]:
+    return {
+        "cases": given.file("CASES"),
+        "speedup": given.layer("SPEEDUP"),
+        "height_m": given.optional_number("HEIGHT"),
+        "directions_deg": given.numbers("DIRECTIONS"),
+        "from_grid_north": list(_NORTHS.values())[given.choice("NORTH")],
+    }
+
+
+class TrainFlow(TrainingAlgorithm):
+    """Trains the model of orographic speedup: on a folder of cases from 'Simulate training cases', or on maps of
+    speedup and turn by sector from your own CFD or WAsP, with the DEM that they were made from.
+
+    Maps at one height teach that height alone, and nothing of inclination or turbulence.
+    """
+
+    key, title, kind = "trainflow", "Train flow model", "flow"
+    architectures = {"Orowind's U-Net": "unet", "Sheehan's Grid-Kernel network": "grid_kernel"}
+
+    def data_parameters(self) -> Parameters:
+        yield cases()
+        yield from parameters.terrain(required=False)
+        yield from _sector_parameters()
+        yield parameters.raster("TURN", "Turn by sector (degrees clockwise)")
+
+    def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
+        from ... import jobs
+
+        terrain = given.terrain() if given.has("ELEVATION") else None
+        return jobs.train_flow(terrain=terrain, turn=given.layer("TURN"), **_sectors(given), **shared)
+
+
+class TrainRoughness(TrainingAlgorithm):
+    """Trains the model of roughness speedup. Given only roughness maps, it learns to imitate the boundary-layer model
+    on them. Given also the roughness speedup that WAsP or CFD found on that map, it learns from that instead.
+    """
+
+    key, title, kind = "trainroughness", "Train roughness model", "roughness"
+    architectures = {"Sheehan's Grid-Kernel network": "grid_kernel"}
+
+    def data_parameters(self) -> Parameters:
+        yield from parameters.roughness(required=False)
+        yield cases("Folder of more roughness maps, or of cases with varying roughness")
+        yield from _sector_parameters()
+
+    def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
+        from ... import jobs
+
+        return jobs.train_roughness(
+            roughness=given.layer("ROUGHNESS"), z0_m=given.number("Z0"), **_sectors(given), **shared
+        )
+
+
+class TrainSuperresolution(TrainingAlgorithm):
+    """Trains the model that super-resolves forecasts: on a folder of cases from 'Simulate training cases', or on fine
+    3D wind fields in NetCDF with their DEM. It makes the coarse inputs itself, by thinning and by averaging.
+
+    The adversarial loss makes fields look sharper, not more accurate.
+    """
+
+    key, title, kind = "trainsuperresolution", "Train super-resolution model", "superresolution"
+    architectures = {"Orowind's correction of the flow model": "corrector", "Wold's RRDB generator": "rrdb"}
+
+    def data_parameters(self) -> Parameters:
+        yield cases()
+        yield from parameters.terrain(required=False)
+        yield parameters.file("WIND", "Fine wind fields (a file or a pattern)", "NetCDF files (*.nc);;")
+        yield parameters.advanced(parameters.switch("ADVERSARIAL", "Add Wold's relativistic adversarial loss"))
+
+    def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
+        from ... import jobs
+
+        return jobs.train_superresolution(
+            cases=given.file("CASES"),
+            terrain=given.terrain() if given.has("ELEVATION") else None,
+            wind=given.file("WIND"),
+            adversarial=given.switch("ADVERSARIAL"),
+            **shared,
+        )

@@ -1,0 +1,135 @@
+"""Training of the models that answer at stations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessing, QgsProcessingParameterVectorLayer
+
+from .. import parameters, styles
+from ..base import Inputs, Parameters
+from ..features import PointLayer
+from ..training import TrainingAlgorithm
+
+if TYPE_CHECKING:
+    from ...jobs import Trained
+
+_FIELDS = {
+    "ID_FIELD": "id",
+    "SPEED_FIELD": "speed",
+    "DIRECTION_FIELD": "direction",
+    "GUST_FIELD": "gust",
+    "STD_FIELD": "deviation",
+    "STATION_ID_FIELD": "station_id",
+    "HEIGHT_FIELD": "height",
+    "DURATION_FIELD": "duration",
+    "TIME_FIELD": "time",
+}
+
+
+class _StationTraining(TrainingAlgorithm):
+    def parameters(self) -> Parameters:
+        yield from super().parameters()
+        yield parameters.points_output("OUTPUT_STATIONS", "Held-out error at each station", by_default=True)
+
+    def record_parameters(self, measured: Any, heights_in: str, lowest_speed_ms: float) -> Parameters:
+        yield QgsProcessingParameterVectorLayer(
+            "OBSERVATIONS", "Table of records", [QgsProcessing.SourceType.TypeVector]
+        )
+        yield parameters.points("STATIONS", "Stations")
+        yield from parameters.terrain()
+        yield parameters.field("ID_FIELD", "Field of station id", "OBSERVATIONS", "id")
+        yield parameters.field("SPEED_FIELD", "Field of mean speed", "OBSERVATIONS", "speed")
+        yield measured
+        yield parameters.field("DIRECTION_FIELD", "Field of direction", "OBSERVATIONS", "direction")
+        yield parameters.choice("SPEED_UNIT", "Speed unit of the records", list(parameters.SPEED_UNITS))
+        yield from parameters.heights_of(heights_in)
+        yield parameters.advanced(
+            parameters.field("STATION_ID_FIELD", "The stations' id field, if its name differs", "STATIONS")
+        )
+        yield parameters.advanced(
+            parameters.number("LOWEST_SPEED", "Lowest speed to learn from (m/s)", lowest_speed_ms)
+        )
+
+    def run_on_records(self, job: Callable[..., Trained], given: Inputs, **options: Any) -> Trained:
+        from ... import jobs
+
+        stations = PointLayer(given, "STATIONS")
+        named = {role: text for name, role in _FIELDS.items() if given.has(name) and (text := given.text(name))}
+        trained = job(
+            given.terrain(),
+            given.table("OBSERVATIONS"),
+            stations.sites(),
+            fields=jobs.Fields(**named),
+            speed_unit=given.speed_unit(),
+            lowest_speed_ms=given.number("LOWEST_SPEED"),
+            height_m=given.number("HEIGHT"),
+            **options,
+        )
+        stations.write("OUTPUT_STATIONS", "Held-out error (%)", styles.Labelled("error", 1), trained.stations)
+        return trained
+
+
+class TrainGust(_StationTraining):
+    """Trains the gust model on a table of records (station id, 10-minute mean speed, gust and direction) and a layer
+    of the stations. The table may be CSV in any usual dialect, .csv.gz or .xlsx. The log counts the dropped rows.
+
+    With a reanalysis file, records are joined to it by place and time (UTC), and the model learns to predict the
+    measured gusts from the reanalysis alone, with its upper air if it has any.
+    """
+
+    key, title, kind = "traingust", "Train gust model", "gust"
+    architectures = {
+        "Orowind's, on a physical backbone": "backbone",
+        "Sigurðsson's upwind-sector network": "sigurdsson",
+    }
+
+    def data_parameters(self) -> Parameters:
+        yield from self.record_parameters(
+            parameters.field("GUST_FIELD", "Field of gust", "OBSERVATIONS", "gust"), "STATIONS", 3
+        )
+        yield parameters.gust_duration()
+        yield parameters.advanced(
+            parameters.field("DURATION_FIELD", "Field of gust duration, where it varies", "STATIONS")
+        )
+        yield from parameters.weather(required=False)
+        yield parameters.advanced(
+            parameters.field("TIME_FIELD", "Field of time, to join the wind file by", "OBSERVATIONS")
+        )
+
+    def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
+        from ... import jobs
+
+        weather = {
+            "wind": given.file("WIND"),
+            "wind_second": given.file("WIND_SECOND"),
+            "hints": replace(given.hints(), speed_unit=None),
+        }
+        return self.run_on_records(
+            jobs.train_gust, given, gust_duration_s=given.number("GUST_DURATION"), **weather, **shared
+        )
+
+
+class TrainTurbulence(_StationTraining):
+    """Trains the turbulence model on a table of mast records (station id, 10-minute mean speed, its standard deviation
+    and direction) and a layer of the masts. The table may be CSV in any usual dialect, .csv.gz or .xlsx.
+
+    As Costa did, it drops winds under 5 m/s and outliers. The log counts the dropped rows. With up to eight masts,
+    each is left out in turn.
+    """
+
+    key, title, kind = "trainturbulence", "Train turbulence model", "turbulence"
+    architectures = {"Orowind's, on a physical backbone": "backbone", "Costa's upstream-profile network": "costa"}
+
+    def data_parameters(self) -> Parameters:
+        deviation = parameters.field(
+            "STD_FIELD", "Field of the speed's standard deviation", "OBSERVATIONS", "speed_std"
+        )
+        yield from self.record_parameters(deviation, "OBSERVATIONS", 5)
+
+    def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
+        from ... import jobs
+
+        return self.run_on_records(jobs.train_turbulence, given, **shared)

@@ -1,0 +1,80 @@
+"""What the training algorithms share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFile
+
+from ..common.progress import Progress
+from . import library, parameters
+from .base import Algorithm, Inputs, Parameters
+
+if TYPE_CHECKING:
+    from ..jobs import Trained
+
+_ERRORS = {"HELD_OUT_ERROR": "new model", "STARTING_ERROR": "starting model", "BASELINE_ERROR": "baseline"}
+
+
+def cases(label: str = "Folder of cases") -> Any:
+    return QgsProcessingParameterFile("CASES", label, QgsProcessingParameterFile.Behavior.Folder, optional=True)
+
+
+class TrainingAlgorithm(Algorithm):
+    section = "training"
+    kind: str
+    architectures: dict[str, str]
+    """Their titles and their names."""
+
+    def data_parameters(self) -> Parameters:
+        raise NotImplementedError
+
+    def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
+        raise NotImplementedError
+
+    def shortHelpString(self) -> str:
+        return super().shortHelpString() + (
+            "\nWhole places are held out, and the report compares the models on them. With little data, continue from "
+            "a base model. Cancelling keeps the best weights so far. Without an output file, the model goes to your "
+            "QGIS profile, where the Orowind dock lists it."
+        )
+
+    def parameters(self) -> Parameters:
+        yield from self.data_parameters()
+        yield parameters.text("NAME", "Name of the new model")
+        yield parameters.choice("ARCHITECTURE", "Architecture, if there is no base model", list(self.architectures))
+        yield parameters.file("BASE_MODEL", "Base model to continue from", parameters.MODEL_FILES)
+        yield parameters.advanced(parameters.integer("EPOCHS", "Epochs (by default to suit the model)"))
+        yield parameters.advanced(parameters.integer("SEED", "Seed", 0))
+        yield parameters.advanced(parameters.integer("TRIALS", "Trials of a search for settings (needs Optuna)", 0))
+        yield parameters.file_output("OUTPUT", "Model", f"{parameters.MODEL_FILES}All files (*.*)")
+        yield parameters.report_output(by_default=True)
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        super().initAlgorithm(configuration)
+        for name, whose in _ERRORS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, f"Held-out error of the {whose}"))
+
+    def run_job(self, given: Inputs, progress: Progress) -> None:
+        from .. import jobs
+
+        if not given.has("OUTPUT") or given.values["OUTPUT"] == "TEMPORARY_OUTPUT":
+            output = library.new_path(given.text("NAME") or self.kind)
+            given.values = {**given.values, "OUTPUT": str(output)}
+            if given.values.get("OUTPUT_REPORT") in (None, "", "TEMPORARY_OUTPUT"):
+                given.values["OUTPUT_REPORT"] = str(library.report_of(output))
+        training = jobs.Training(
+            given.file("BASE_MODEL"),
+            list(self.architectures.values())[given.choice("ARCHITECTURE")],
+            given.optional_integer("EPOCHS"),
+            given.integer("SEED"),
+            given.integer("TRIALS"),
+            given.text("NAME") or "",
+        )
+        outputs = {
+            "output": Path(str(given.file_output("OUTPUT"))),
+            "output_report": given.file_output("OUTPUT_REPORT"),
+        }
+        trained = self.train(given, {**outputs, "training": training, "progress": progress})
+        given.results |= dict(zip(_ERRORS, (trained.error, trained.starting_error, trained.baseline_error)))

@@ -55,11 +55,14 @@ class Card:
         low, high = self.valid_ranges.get(quantity, (-np.inf, np.inf))
         if lowest >= 0.98 * low and (lowest if highest is None else highest) <= 1.02 * high:
             return None
-        name, unit = _RANGE_NAMES[quantity]
         return (
-            f"The {name} is outside the range of the {self.kind} model ({low:.3g} to {high:.3g}{unit}), "
-            "so results there are less certain."
+            f"The {_RANGE_NAMES[quantity][0]} is outside the range of the {self.kind} model "
+            f"({self.describe_range(quantity)}), so results there are less certain."
         )
+
+    def describe_range(self, quantity: str) -> str:
+        (name, unit), (low, high) = _RANGE_NAMES.get(quantity, (quantity, "")), self.valid_ranges[quantity]
+        return f"{name} {low:.3g} to {high:.3g}{unit}"
 
     def warn_outside(self, progress: Progress, **values: Any) -> None:
         for quantity, value in values.items():

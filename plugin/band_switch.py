@@ -7,6 +7,7 @@ from qgis.PyQt.QtCore import pyqtSlot
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ..processing_provider import styles
+from ..processing_provider.translation import tr
 
 
 class BandSwitch(QComboBox):
@@ -14,7 +15,7 @@ class BandSwitch(QComboBox):
         super().__init__(parent)
         self._layer_id = ""  # not the layer itself, which may be removed at any time
         self.setObjectName("OrowindBandSwitch")
-        self.setToolTip(self.tr("The direction or height that the selected Orowind layer shows"))
+        self.setToolTip(tr("The direction, height or time that the selected Orowind layer shows"))
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.activated.connect(self._show)
         self.follow(None)
@@ -25,7 +26,7 @@ class BandSwitch(QComboBox):
         self._layer_id = layer.id() if layer else ""
         self.clear()
         self.setEnabled(styles.is_switchable(layer))
-        self.addItems(styles.band_names(layer) if self.isEnabled() else [self.tr("Direction")])
+        self.addItems(styles.band_names(layer) if self.isEnabled() else [tr("Direction")])
         if layer and self.isEnabled():
             self.setCurrentIndex(layer.renderer().band() - 1)
 

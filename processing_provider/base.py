@@ -20,7 +20,8 @@ from qgis.PyQt.QtGui import QIcon
 from ..common.errors import CancelledError, OrowindError
 from ..common.progress import Epoch, Progress
 from ..common.version import RESOURCES
-from .inputs import Inputs, is_read_by_orowind
+from .inputs import Inputs, is_read_by_orowind, is_set
+from .translation import tr
 
 Parameters = Iterable[QgsProcessingParameterDefinition]
 GROUPS = {"maps": "Wind maps", "stations": "Stations", "terrain": "Terrain and roughness", "training": "Training"}
@@ -43,17 +44,21 @@ class Algorithm(QgsProcessingAlgorithm):
     def run_job(self, given: Inputs, progress: Progress) -> None:
         raise NotImplementedError
 
+    def mistake(self, given: set[str], values: dict[str, Any], context: QgsProcessingContext) -> str:
+        """A sentence, if the parameters that are given cannot work together. It is shown before the run starts."""
+        return ""
+
     def name(self) -> str:
         return self.key
 
     def displayName(self) -> str:
-        return self.title
+        return tr(self.title)
 
     def groupId(self) -> str:
         return self.section
 
     def group(self) -> str:
-        return GROUPS[self.section]
+        return tr(GROUPS[self.section])
 
     def icon(self) -> QIcon:
         return QIcon(str(RESOURCES / "icon.svg"))
@@ -70,6 +75,10 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
         for parameter in self.parameters():
+            parameter.setDescription(tr(parameter.description()))
+            parameter.setHelp(tr(parameter.help()))
+            if parameter.type() == "enum":
+                parameter.setOptions([tr(option) for option in parameter.options()])
             self.addParameter(parameter)
 
     def checkParameterValues(self, values: dict[str, Any], context: QgsProcessingContext) -> tuple[bool, str]:
@@ -78,7 +87,8 @@ class Algorithm(QgsProcessingAlgorithm):
             if not is_read_by_orowind(parameter, value) and not parameter.checkValueIsAcceptable(value, context):
                 problem = "is missing" if value in (None, "") else f"cannot be '{value}'"
                 return False, f"'{parameter.description()}' ({parameter.name()}) {problem}: give a valid value."
-        return True, ""
+        mistake = self.mistake({name for name, value in values.items() if is_set(value)}, values, context)
+        return not mistake, mistake
 
     def prepareAlgorithm(self, values: dict[str, Any], context: QgsProcessingContext, _feedback: Any) -> bool:
         # Layers belong to the main thread, so what the job needs of them is read here.

@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsFeature,
-    QgsFeatureRequest,
     QgsField,
     QgsFields,
     QgsGeometry,
     QgsPointXY,
-    QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QVariant
@@ -21,7 +19,7 @@ from qgis.PyQt.QtCore import QVariant
 from ..common.errors import InputError, OutputError
 from . import styles
 from .inputs import Inputs
-from .layers import plain, wkt_of
+from .layers import PointInput, plain, wkt_of
 
 if TYPE_CHECKING:
     from ..jobs import Site
@@ -40,22 +38,21 @@ class PointLayer:
 
     def __init__(self, given: Inputs, name: str) -> None:
         self._given = given
-        self._source = given.algorithm.parameterAsSource(given.values, name, given.context)
-        if self._source is None:
+        if name not in given.layers:
             raise InputError(f"The point layer {name} cannot be opened: check that it exists.")
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        self._features = list(self._source.getFeatures(QgsFeatureRequest(), unchecked))
+        self._source: PointInput = given.layers[name]
+        self._features = self._source.features
         if not self._features:
-            raise InputError(f"The point layer '{self._source.sourceName()}' has no features: add or select some.")
+            raise InputError(f"The point layer '{self._source.name}' has no features: add or select some.")
 
     def sites(self) -> list[Site]:
         from ..jobs import Point, Site
 
-        crs = wkt_of(self._source.sourceCrs())
+        crs = wkt_of(self._source.crs)
         if crs is None:
-            raise InputError(f"The point layer '{self._source.sourceName()}' has no CRS: set one in its properties.")
-        label = max((self._source.fields().lookupField(name) for name in ("name", "id")), key=lambda at: at >= 0)
-        sites, names = [], self._source.fields().names()
+            raise InputError(f"The point layer '{self._source.name}' has no CRS: set one in its properties.")
+        label = max((self._source.fields.lookupField(name) for name in ("name", "id")), key=lambda at: at >= 0)
+        sites, names = [], self._source.fields.names()
         for number, feature in enumerate(self._features, 1):
             vertex = next(iter(feature.geometry().vertices()), None)
             point = None if vertex is None or vertex.isEmpty() else Point(vertex.x(), vertex.y(), crs)
@@ -67,9 +64,9 @@ class PointLayer:
     def write(self, name: str, title: str, style: styles.Style, records: Sequence[Mapping[str, Any]]) -> None:
         """Results keep their names, so an input field of the same name is the one that is renamed."""
         results = [each for each in records[0] if each != "site"]
-        taken = {each.lower() for each in [*results, *self._source.fields().names()]}
+        taken = {each.lower() for each in [*results, *self._source.fields.names()]}
         fields = QgsFields()
-        for field in map(QgsField, self._source.fields()):
+        for field in map(QgsField, self._source.fields):
             if field.name().lower() in results or (
                 field.name().lower() == "fid" and len(records) > len(self._features)
             ):
@@ -83,7 +80,7 @@ class PointLayer:
             (each.geometry(), [*each.attributes(), *map(record.get, results)])
             for each, record in zip(features, records)
         )
-        _write(self._given, name, title, style, (fields, self._source.wkbType(), self._source.sourceCrs()), rows)
+        _write(self._given, name, title, style, (fields, self._source.geometry_type, self._source.crs), rows)
 
 
 def write_arrows(given: Inputs, arrows: Arrows, title: str) -> None:

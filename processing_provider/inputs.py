@@ -15,7 +15,7 @@ from qgis.core import (
 from ..common.errors import InputError
 from ..common.progress import Progress
 from . import library
-from .layers import RasterInput, TableInput, wkt_of
+from .layers import PointInput, RasterInput, TableInput, wkt_of
 from .parameters import DIRECTION_CONVENTIONS, ELEVATION_UNITS, SPEED_UNITS
 from .styles import Style, deliver, deliver_mesh
 
@@ -31,6 +31,11 @@ if TYPE_CHECKING:
 def is_read_by_orowind(parameter: QgsProcessingParameterDefinition, value: Any) -> bool:
     """Files that QGIS may fail to load, but that Orowind reads or has a better message for."""
     return parameter.type() in ("raster", "vector") and isinstance(value, str) and bool(value)
+
+
+def is_set(value: Any) -> bool:
+    is_null = value is None or (type(value).__name__ == "QVariant" and value.isNull())
+    return not is_null and not (isinstance(value, (str, list)) and not value)
 
 
 def _is_file(value: Any) -> bool:
@@ -61,13 +66,16 @@ class Inputs:
                 layers[name] = RasterInput.of(layer)
             if parameter.type() == "vector" and not _is_file(values.get(name)):
                 table = algorithm.parameterAsVectorLayer(values, name, context)
-                layers |= {name: TableInput.of(table)} if table else {}
+                layers |= {} if table is None else {name: TableInput.of(table)}
+            if (
+                parameter.type() == "source"
+                and (source := algorithm.parameterAsSource(values, name, context)) is not None
+            ):
+                layers[name] = PointInput.of(source)
         return layers
 
     def has(self, name: str) -> bool:
-        value = self.values.get(name)
-        is_null = value is None or (type(value).__name__ == "QVariant" and value.isNull())
-        return not is_null and not (isinstance(value, (str, list)) and not value)
+        return is_set(self.values.get(name))
 
     def number(self, name: str) -> float:
         if not self.has(name):

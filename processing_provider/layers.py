@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingFeatureSource,
     QgsProcessingUtils,
     QgsProviderRegistry,
     QgsRasterFileWriter,
@@ -107,3 +110,19 @@ class TableInput:
             return self.source
         rows = (map(plain, feature.attributes()) for feature in self.source.getFeatures())
         return Table(self.name, self.headings, [["" if cell is None else str(cell) for cell in row] for row in rows])
+
+
+@dataclass(frozen=True)
+class PointInput:
+    name: str
+    crs: QgsCoordinateReferenceSystem
+    fields: QgsFields
+    geometry_type: Any
+    features: list[Any]
+
+    @classmethod
+    def of(cls, source: QgsProcessingFeatureSource) -> PointInput:
+        features = source.getFeatures(
+            QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        )
+        return cls(source.sourceName(), source.sourceCrs(), source.fields(), source.wkbType(), list(features))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from itertools import count
 from pathlib import Path
 
@@ -13,6 +14,11 @@ SUFFIX = ".owm"
 
 def folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath()) / "orowind" / "models"
+
+
+def packages() -> Path:
+    """Compiled packages suit one Python only, and an upgrade of QGIS may bring another."""
+    return folder().with_name(f"python{sys.version_info.major}.{sys.version_info.minor}")
 
 
 def own_models() -> list[Path]:
@@ -38,3 +44,10 @@ def default(kind: str) -> Path | None:
 
 def set_default(kind: str, model: Path | None) -> None:
     QgsSettings().setValue(f"orowind/default_models/{kind}", model.name if model else "")
+
+
+def remove(model: Path, kind: str) -> None:
+    if default(kind) == model:
+        set_default(kind, None)
+    model.unlink()
+    report_of(model).unlink(missing_ok=True)

@@ -44,6 +44,10 @@ def advanced(parameter: Parameter) -> Parameter:
     return parameter
 
 
+def is_optional(parameter: Parameter) -> bool:
+    return bool(parameter.flags() & Parameter.Flag.FlagOptional)
+
+
 def explained(parameter: Parameter, explanation: str) -> Parameter:
     parameter.setHelp(explanation)
     return parameter

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFile
+from qgis.core import QgsProcessingContext, QgsProcessingOutputNumber, QgsProcessingParameterFile
 
 from ..common.progress import Progress
 from . import library, parameters
@@ -26,12 +26,27 @@ class TrainingAlgorithm(Algorithm):
     kind: str
     architectures: dict[str, str]
     """Their titles and their names."""
+    sources: tuple[set[str], ...] = ()
+    """The sets of parameters that it can learn from, if there are several."""
 
     def data_parameters(self) -> Parameters:
         raise NotImplementedError
 
     def train(self, given: Inputs, shared: dict[str, Any]) -> Trained:
         raise NotImplementedError
+
+    def mistake(self, given: set[str], values: dict[str, Any], context: QgsProcessingContext) -> str:
+        if self.sources and not any(names <= given for names in self.sources):
+            ways = (
+                " with ".join(f"'{self.parameterDefinition(name).description()}' ({name})" for name in sorted(names))
+                for names in self.sources
+            )
+            return f"There is nothing to learn from: give {', or '.join(ways)}."
+        if "CASES" in given and not any(Path(self.parameterAsFile(values, "CASES", context)).glob("*")):
+            return f"The folder '{values['CASES']}' is empty or does not exist: choose another."
+        if "EPOCHS" in given and self.parameterAsInt(values, "EPOCHS", context) < 1:
+            return "The number of epochs (EPOCHS) is under 1: give a whole number, or leave it empty."
+        return ""
 
     def shortHelpString(self) -> str:
         return super().shortHelpString() + (

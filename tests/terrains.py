@@ -6,8 +6,6 @@ import rasterio.warp
 from orowind import jobs
 from orowind.tools.rasters import read, write
 
-CENTRE = (500_000, 5_500_000)
-
 
 def hill(cells=81, cell_m=40, height_m=100, width_m=400, stretch=1.0):
     y, x = (np.mgrid[:cells, :cells] - (cells - 1) / 2) * cell_m

@@ -13,13 +13,13 @@ from scipy import ndimage
 from ..common.arrays import Array
 
 ROOT = Path(__file__).resolve().parents[1]
-UTM = "EPSG:32632"
+UTM, CENTRE = "EPSG:32632", (500_000, 5_500_000)
 
 
 def write(path: Path, values: Array, cell_m: float = 40.0, **profile: Any) -> Path:
     """By default centred on UTM 32's meridian, where grid north is true north."""
     rows, columns = values.shape
-    transform = rasterio.Affine(cell_m, 0, 500_000 - cell_m * columns / 2, 0, -cell_m, 5_500_000 + cell_m * rows / 2)
+    transform = rasterio.Affine(cell_m, 0, CENTRE[0] - cell_m * columns / 2, 0, -cell_m, CENTRE[1] + cell_m * rows / 2)
     profile = {"driver": "GTiff", "crs": UTM, "transform": transform, "dtype": "float32", **profile}
     with rasterio.open(path, "w", width=columns, height=rows, count=1, **profile) as raster:
         raster.write(values.astype(profile["dtype"]), 1)
@@ -31,12 +31,12 @@ def read(path: Path | str) -> Array:
         return raster.read(masked=True).astype(float).filled(np.nan)
 
 
-def sample(path: Path | str, x: Any, y: Any) -> Array:
-    """Bilinear, on (band, point)."""
+def sample(path: Path | str, x: Any, y: Any, order: int = 1) -> Array:
+    """By default bilinear, on (band, point)."""
     with rasterio.open(path) as raster:
         columns, rows = ~raster.transform * (np.asarray(x, float), np.asarray(y, float))
     return np.array(
-        [ndimage.map_coordinates(band, [rows - 0.5, columns - 0.5], order=1, mode="nearest") for band in read(path)]
+        [ndimage.map_coordinates(band, [rows - 0.5, columns - 0.5], order=order, mode="nearest") for band in read(path)]
     )
 
 

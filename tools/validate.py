@@ -8,9 +8,16 @@ from pathlib import Path
 
 from ..training.sources import SHARED_DATA
 from .rasters import ROOT
-from .validation import orography, resource
+from .validation import orography, resource, stations, superresolution
 
-REPORTS = {"orography": orography.report, "resource": resource.report}
+REPORTS = {
+    "orography": orography.report,
+    "resource": resource.report,
+    "superresolution": superresolution.report,
+    "gust": stations.gust_report,
+    "turbulence": stations.turbulence_report,
+    "fine_tuning": stations.fine_tuning_report,
+}
 
 if __name__ == "__main__":
     if not SHARED_DATA.is_dir():

@@ -38,7 +38,7 @@ def train(
 ) -> Outcome:
     """`card` gives the kind, the architecture and the words. The ranges and the held-out scores are filled in."""
     start = card if base is None else base.card
-    settings = {**start.settings, **lesson.settings(from_scratch=base is None)}
+    settings = {**start.settings, **lesson.settings(from_scratch=base is None), **card.settings}
     card = replace(card, architecture=start.architecture, settings=settings)
 
     def fresh() -> Any:

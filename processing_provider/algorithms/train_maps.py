@@ -42,6 +42,7 @@ class TrainFlow(TrainingAlgorithm):
     """
 
     key, title, kind = "trainflow", "Train flow model", "flow"
+    sources = ({"CASES"}, {"ELEVATION", "SPEEDUP"})
     architectures = {"Orowind's U-Net": "unet", "Sheehan's Grid-Kernel network": "grid_kernel"}
 
     def data_parameters(self) -> Parameters:
@@ -63,6 +64,7 @@ class TrainRoughness(TrainingAlgorithm):
     """
 
     key, title, kind = "trainroughness", "Train roughness model", "roughness"
+    sources = ({"ROUGHNESS"}, {"CASES"})
     architectures = {"Sheehan's Grid-Kernel network": "grid_kernel"}
 
     def data_parameters(self) -> Parameters:
@@ -86,6 +88,7 @@ class TrainSuperresolution(TrainingAlgorithm):
     """
 
     key, title, kind = "trainsuperresolution", "Train super-resolution model", "superresolution"
+    sources = ({"CASES"}, {"ELEVATION", "WIND"})
     architectures = {"Orowind's correction of the flow model": "corrector", "Wold's RRDB generator": "rrdb"}
 
     def data_parameters(self) -> Parameters:

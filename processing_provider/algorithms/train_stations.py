@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessing, QgsProcessingParameterVectorLayer
+from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingParameterVectorLayer
 
 from .. import parameters, styles
 from ..base import Inputs, Parameters
@@ -33,6 +33,17 @@ class _StationTraining(TrainingAlgorithm):
     def parameters(self) -> Parameters:
         yield from super().parameters()
         yield parameters.points_output("OUTPUT_STATIONS", "Held-out error at each station", by_default=True)
+
+    def mistake(self, given: set[str], values: dict[str, Any], context: QgsProcessingContext) -> str:
+        stations = self.parameterAsSource(values, "STATIONS", context)
+        named = [
+            self.parameterAsString(values, name, context) for name in ("STATION_ID_FIELD", "ID_FIELD") if name in given
+        ]
+        if stations is not None and stations.fields().lookupField(key := [*named, "id"][0]) < 0:
+            return f"The point layer '{stations.sourceName()}' has no field '{key}': choose its id as STATION_ID_FIELD, under Advanced."
+        if stations is not None and not stations.sourceCrs().isValid():
+            return f"The point layer '{stations.sourceName()}' has no CRS: set one in its properties."
+        return super().mistake(given, values, context)
 
     def record_parameters(self, measured: Any, heights_in: str, lowest_speed_ms: float) -> Parameters:
         yield QgsProcessingParameterVectorLayer(

@@ -4,7 +4,8 @@ import numpy as np
 import rasterio.warp
 
 from orowind import jobs
-from orowind.tools.rasters import read, write
+from orowind.tools.rasters import CENTRE, read, write
+from orowind.tools.weather_files import HOURS, write_netcdf
 
 
 def hill(cells=81, cell_m=40, height_m=100, width_m=400, stretch=1.0):
@@ -48,3 +49,30 @@ def westerly_shares():
         1.2 + np.cos(np.radians(np.arange(0, 360, 30) - 270)), -np.diff(np.exp(-((np.arange(31) / 8) ** 2)))
     )
     return shares / shares.sum()
+
+
+def site_at(east_m, **attributes):
+    return jobs.Site(jobs.Point(CENTRE[0] + east_m, CENTRE[1]), "", attributes)
+
+
+def write_reanalysis(path, speed_ms, lapse_k_per_m):
+    """Like CARRA's height levels: an hourly westerly of this speed at 15 m, in air of this potential lapse."""
+    heights_m = np.array([15, 100, 250, 500.0])
+    pressure_pa = 100_000 * np.exp(-heights_m / 8200) + 0 * speed_ms[:, None]
+    fields = {
+        "ws": (np.outer(speed_ms, (heights_m / 15) ** 0.12), {"units": "m s**-1"}),
+        "wdir": (270 + 0 * pressure_pa, {"standard_name": "wind_from_direction"}),
+        "t": ((280 + np.outer(lapse_k_per_m, heights_m)) * (pressure_pa / 100_000) ** 0.2857, {"units": "K"}),
+        "pres": (pressure_pa, {"units": "Pa"}),
+    }
+    return write_netcdf(
+        path,
+        time=("time", np.arange(len(speed_ms)), HOURS),
+        level=("level", heights_m, {"units": "m"}),
+        lat=("lat", [49, 50, 51], {"units": "degrees_north"}),
+        lon=("lon", [8, 9, 10], {"units": "degrees_east"}),
+        **{
+            name: ("time level lat lon", values[..., None, None] * np.ones((3, 3)), about)
+            for name, (values, about) in fields.items()
+        },
+    )

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from scipy.special import gamma
-from terrains import CENTRE, hill, tab_text, westerly_shares
+from terrains import hill, tab_text, westerly_shares
 
 from orowind import jobs
 from orowind.models.resource import drag_law
-from orowind.tools.rasters import read, write
+from orowind.tools.rasters import CENTRE, read, write
 
 MIDDLES = np.arange(30) + 0.5
 

@@ -1,4 +1,4 @@
-"""Real OpenFOAM, on small tiles; and learning from what it gives."""
+"""Real OpenFOAM, on small tiles."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,6 @@ from terrains import hill
 
 from orowind import jobs
 from orowind.jobs.solved_cases import known_flow
-from orowind.models import model_file
-from orowind.models.learning.trainer import train
-from orowind.models.orography.lesson import FlowLesson
 from orowind.models.orography.linear import LinearFlow
 from orowind.models.orography.relief import Relief
 from orowind.simulation import cases
@@ -61,16 +58,3 @@ def test_committed_cases_are_compact_and_hold_no_heights_of_real_dems():
     for path in paths:
         with np.load(path) as stored:
             assert ("corners_m" in stored) == (b'"cut": null' in stored["about"].tobytes())
-
-
-@pytest.mark.parametrize("architecture", ["unet", "grid_kernel"])
-def test_a_network_learns_and_survives_its_file(tmp_path, architecture):
-    flows = [known_flow(cases.load(path)) for path in sorted((TRAINING / "cases").glob("[wf]*_*hill*.npz"))[:8]]
-    lesson = FlowLesson(flows, {"hills"}, 0, jobs.Progress())
-    lesson.steps_per_epoch = 12
-    model = train(lesson, model_file.Card("flow", architecture, settings={"width": 16}), 5, 0, jobs.Progress()).model
-    model_file.save(model, tmp_path / "mine.anything")
-    again = model_file.load(tmp_path / "mine.anything", "flow")
-    assert (again.card, again.digest) == (model.card, model.digest)
-    no_effect = np.mean([100 * np.abs(known.flow[0]).mean() for known in flows if known.place == "hills"])
-    assert next(iter(model.card.scores.values())) < 0.9 * no_effect

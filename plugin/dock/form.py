@@ -71,9 +71,9 @@ class Form(QScrollArea):
         """A sentence, if a field that is needed has not been chosen."""
         for name, editor in self.editors.items():
             parameter = self.algorithm.parameterDefinition(name)
-            if parameter.type() == "field" and parameter.defaultValue() and editor.value() is None:
-                if name != "DIRECTION_FIELD" or "WIND" not in self.values():
-                    return tr("'{0}' is empty: choose one of the table's fields.").format(parameter.description())
+            is_needed = parameter.type() == "field" and parameter.defaultValue()
+            if is_needed and editor.value() is None and (name != "DIRECTION_FIELD" or "WIND" not in self.values()):
+                return tr("'{0}' is empty: choose one of the table's fields.").format(parameter.description())
         return ""
 
     def in_tab_order(self) -> list[QWidget]:

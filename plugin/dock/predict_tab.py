@@ -35,6 +35,8 @@ class PredictTab(JobTab):
         form = Form(key, _KINDS[key], _FOR_THE_TOOLBOX, (*_FOLDED, *["WIND"] * (key == "gustfactor")))
         if key != "superresolve":
             form.add_row(tr("The wind comes from (clockwise from true north)"), Compass(offers_all=key != "windfield"))
+        if key == "windfield":
+            form.editors["SPEED"].widget.setText("10")
         return form
 
     def start(self) -> None:

@@ -22,7 +22,7 @@ class WindField(Algorithm):
 
     def parameters(self) -> Parameters:
         yield from parameters.terrain()
-        yield parameters.number("SPEED", "Wind speed (m/s)", 10)
+        yield parameters.number("SPEED", "Wind speed (m/s)", required=True)
         yield parameters.number("DIRECTION", "Wind direction (from, degrees)", required=True)
         yield parameters.number("REFERENCE_HEIGHT", "Height of that wind (m)", 10)
         yield QgsProcessingParameterPoint("REFERENCE_POINT", "Where it was measured", optional=True)

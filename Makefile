@@ -1,13 +1,16 @@
 PYTHON := PYTHONPATH=$(CURDIR)/.venv/plugins QT_QPA_PLATFORM=offscreen PYTHONSAFEPATH=1 .venv/bin/python
 SHIPPED := common geodata jobs models plugin processing_provider simulation
 
-.PHONY: demo test setup lint zip install validate bench models cases
+.PHONY: demo test setup lint zip install validate bench models cases test-ltr screenshots translations
 
 demo: setup
 	$(PYTHON) -m orowind.tools.demo
 
 test: setup
 	QT_QPA_PLATFORM=offscreen .venv/bin/python -m pytest -q $(TESTS)
+
+test-ltr: setup
+	tools/with_qgis_ltr $(MAKE) test
 
 setup:
 	@tools/setup
@@ -29,10 +32,16 @@ validate: setup
 	$(PYTHON) -m orowind.tools.validate $(ONLY)
 
 bench: setup
-	$(PYTHON) -m orowind.tools.bench
+	$(PYTHON) -m orowind.tools.bench $(ONLY)
 
 models: setup
 	$(PYTHON) -m orowind.training.bundle $(ONLY)
 
 cases: setup
 	$(PYTHON) -m orowind.training.campaign
+
+screenshots: setup
+	$(PYTHON) -m orowind.tools.screenshots
+
+translations: setup
+	$(PYTHON) -m orowind.tools.translations

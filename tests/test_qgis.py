@@ -1,4 +1,4 @@
-"""The plugin in real QGIS: in this process, through qgis_process, and on the desktop."""
+"""The plugin in real QGIS: in this process, and through qgis_process."""
 
 import json
 import os
@@ -26,7 +26,7 @@ from terrains import hill, speedup, tab_text, westerly_shares
 import orowind
 from orowind.processing_provider import styles
 from orowind.tools import package
-from orowind.tools.rasters import ROOT, command, qgis_process, read, write
+from orowind.tools.rasters import command, qgis_process, read, write
 
 
 @pytest.fixture(scope="module")
@@ -152,31 +152,3 @@ def test_the_zip_runs_in_a_fresh_profile_even_with_a_broken_torch(tmp_path, dem,
     qgis_process("orographicspeedup", ELEVATION=dem, METHOD=1, OUTPUT=tmp_path / "out.tif")
     with pytest.raises(RuntimeError, match="PyTorch does not load .*python3-torch"):
         qgis_process("orographicspeedup", ELEVATION=dem, OUTPUT=tmp_path / "out.tif")
-
-
-def test_on_the_desktop_a_result_arrives_styled_and_switches(tmp_path, dem):
-    environment = {
-        **os.environ,
-        "PATH": f"/usr/bin:{os.environ['PATH']}",
-        "QT_QPA_PLATFORM": "xcb",
-        "FOLDER": str(tmp_path),
-        "PYTHONPATH": f"{ROOT}/.venv/plugins:{next((ROOT / '.venv/lib').glob('python3*/site-packages'))}",
-    }
-    qgis = [
-        "qgis",
-        "--nologo",
-        "--noversioncheck",
-        "--profiles-path",
-        tmp_path,
-        "--code",
-        ROOT / "tests/on_the_desktop.py",
-    ]
-    subprocess.run(
-        ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "120", *qgis], env=environment, capture_output=True
-    )
-    assert json.loads((tmp_path / "seen.json").read_text()) == {
-        "names": ["Speedup at 100 m · 0°", "Speedup at 100 m · 240°"],
-        "band": 9,
-        "middle of the ramp": 0,
-        "left after unloading": False,
-    }

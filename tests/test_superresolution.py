@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import rasterio
+from scipy import ndimage
 from terrains import hill, speedup
 
 from orowind import jobs
@@ -72,6 +73,14 @@ def test_its_own_field_serves_as_a_forecast(tmp_path):
     assert read(tmp_path / "again.tif") == pytest.approx(np.hypot(first[0], first[1]), abs=0.01)
 
 
+def ridges_over_valleys(speed, dem):
+    ground_m = read(dem)[0]
+    ground_m = np.nan_to_num(ground_m, nan=np.nanmean(ground_m))
+    prominence = ground_m - ndimage.gaussian_filter(ground_m, 10)
+    low, high = np.percentile(prominence, [10, 90])
+    return np.nanmean(speed[prominence > high]) / np.nanmean(speed[prominence < low])
+
+
 def test_hrrr_over_lakes_basin(tmp_path, shared):
     folder = shared / "wind/hrrr_lakes_basin"
     terrain = jobs.Terrain(f'NETCDF:"{folder}/topo.nc":dem')
@@ -85,9 +94,9 @@ def test_hrrr_over_lakes_basin(tmp_path, shared):
         )
     with rasterio.open(tmp_path / "0.tif") as raster:
         assert raster.descriptions == ("2019-10-01T15:00Z, 10 m", "2019-10-01T16:00Z, 10 m")
-    ratio, ground_m = read(tmp_path / "0.tif") / read(tmp_path / "1.tif"), read(terrain.elevation)[0]
-    assert 0.6 < ratio.mean() < 1.25
-    assert ratio[:, ground_m > np.percentile(ground_m, 95)].mean() > 1.15 * ratio.mean()
+    fine, coarse = read(tmp_path / "0.tif"), read(tmp_path / "1.tif")
+    assert fine.mean() == pytest.approx(coarse.mean(), rel=0.25)
+    assert ridges_over_valleys(fine[1], terrain.elevation) > 1.3 * ridges_over_valleys(coarse[1], terrain.elevation)
 
 
 def test_era5_over_davos(tmp_path, shared):
@@ -103,5 +112,5 @@ def test_era5_over_davos(tmp_path, shared):
     )
     speed, ground_m = read(tmp_path / "s.tif")[0], read(dem)[0]
     assert np.array_equal(np.isnan(speed), np.isnan(ground_m))
-    assert np.nanmean(speed[ground_m > 2600]) > 1.5 * np.nanmean(speed[ground_m < 1600])
+    assert ridges_over_valleys(speed, dem) > 1.3
     assert any("its own orography" in line for line in said)

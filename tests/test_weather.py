@@ -101,47 +101,34 @@ def test_components_are_interpolated_and_not_angles(tmp_path):
     assert wind_at(tmp_path, 9.25, 50, path)[:, 0] == pytest.approx([0, -9.85], abs=0.01)
 
 
-@pytest.mark.parametrize("name", ["rotated pole", "kilometres"])
-def test_winds_along_a_grid_are_turned_to_true_north(tmp_path, name):
-    if name == "rotated pole":
-        crs, step, scale = (
-            "+proj=ob_tran +o_proj=longlat +o_lat_p=40 +lon_0=-20 +datum=WGS84 +to_meter=0.0174532925199433",
-            0.2,
-            1,
-        )
-        mapping = {
-            "grid_mapping_name": "rotated_latitude_longitude",
-            "grid_north_pole_latitude": 40.0,
-            "grid_north_pole_longitude": 160.0,
-        }
-        (x0, y0), unit = (np.degrees(np.arctan2(0.31163, 0.94851)), np.degrees(np.arcsin(0.06174))), "degrees"
-        east = np.array(
-            [
-                np.cos(np.radians(29)) * np.cos(np.radians(50)),
-                np.sin(np.radians(29)) * np.cos(np.radians(50)),
-                np.sin(np.radians(50)),
-            ]
-        )
-        pole = np.array([-np.cos(np.radians(40)), 0, np.sin(np.radians(40))])
-        along = np.cross(pole, east)
-        true = np.array(
-            [along @ [-np.sin(np.radians(29)), np.cos(np.radians(29)), 0], along[2] / np.cos(np.radians(50))]
-        )
-    else:
-        crs, step, scale, unit = "EPSG:3413", 20_000, 0.001, "km"
-        mapping, ((x0,), (y0,)) = (
-            {"crs_wkt": rasterio.CRS.from_string(crs).to_wkt()},
-            rasterio.warp.transform("EPSG:4326", crs, [9], [50]),
-        )
-        true = np.array([np.cos(np.radians(54)), -np.sin(np.radians(54))])
+def along_a_grid(tmp_path, x, y, unit, mapping):
+    """The wind at 9 E, 50 N, where it blows at 10 m/s along the grid's x."""
     winds = {
         f"{axis}_wind": ("y x", size * ONES, {**MS, "grid_mapping": "crs"}) for axis, size in (("x", 10), ("y", 0))
     }
-    x, y = (scale * (middle + step * np.arange(-2, 3)) for middle in (x0, y0))
     path = write_netcdf(
         tmp_path / "w.nc", x=("x", x, {"units": unit}), y=("y", y, {"units": unit}), crs=("", 0, mapping), **winds
     )
-    assert wind_at(tmp_path, 9, 50, path)[:, 0] == pytest.approx(10 * true / np.hypot(*true), abs=0.03)
+    return wind_at(tmp_path, 9, 50, path)[:, 0]
+
+
+def test_a_rotated_pole(tmp_path):
+    mapping = {
+        "grid_mapping_name": "rotated_latitude_longitude",
+        "grid_north_pole_latitude": 40.0,
+        "grid_north_pole_longitude": 160.0,
+    }
+    (lon, lat), pole = np.radians([9 + 20, 50]), np.array([-np.cos(np.radians(40)), 0, np.sin(np.radians(40))])
+    along = np.cross(pole, [np.cos(lon) * np.cos(lat), np.sin(lon) * np.cos(lat), np.sin(lat)])
+    true = np.array([along @ [-np.sin(lon), np.cos(lon), 0], along[2] / np.cos(lat)])
+    found = along_a_grid(tmp_path, np.arange(16.0, 21), np.arange(1.0, 6), "degrees", mapping)
+    assert found == pytest.approx(10 * true / np.hypot(*true), abs=0.03)
+
+
+def test_a_polar_grid_in_kilometres(tmp_path):
+    x, y = np.array(rasterio.warp.transform("EPSG:4326", "EPSG:3413", [9], [50])) / 1000 + np.arange(-40, 41, 20)
+    found = along_a_grid(tmp_path, x, y, "km", {"crs_wkt": rasterio.CRS.from_epsg(3413).to_wkt()})
+    assert found == pytest.approx([10 * np.cos(np.radians(54)), -10 * np.sin(np.radians(54))], abs=0.03)
 
 
 def test_plain_rasters_with_hints(tmp_path):

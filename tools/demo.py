@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,45 +23,47 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRect, QSize, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QImage, QPainter
 
+from ..common.wind import components
 from ..processing_provider import styles
+from .made_up_network import write_points
 from .rasters import ROOT, qgis_process, write
+from .weather_files import write_climate, write_wind
 
 FOLDER = ROOT / "build/demo"
 MAP_CRS = "EPSG:32616"
-_PANEL, _CAPTION = 520, 58
+_PANEL, _CAPTION, _ACROSS = 460, 62, 3
 
 
 def write_inputs() -> None:
-    """Jacksboro, Tennessee, in degrees; and a made-up generalised climate with prevailing south-westerlies."""
+    """Jacksboro, Tennessee, in degrees; and a made-up climate, forecast and stations."""
     sample = np.load(str(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)))
     north = max(sample["ymin"], sample["ymax"])
     transform = rasterio.Affine(float(sample["dx"]), 0, float(sample["xmin"]), 0, -float(sample["dy"]), float(north))
     write(FOLDER / "elevation.tif", sample["elevation"], crs="EPSG:4326", transform=transform)
-    prevailing = np.cos(np.radians(np.arange(0, 360, 30) - 240))
-    rows = [100 * (1.3 + prevailing) / 15.6, 7.2 + 1.2 * prevailing, 2.1 + 0 * prevailing]
-    lines = ["A made-up climate", "1 1 12", "0.1", "100", *(" ".join(f"{value:.2f}" for value in row) for row in rows)]
-    (FOLDER / "climate.lib").write_text("\n".join(lines) + "\n")
+    write_climate(FOLDER / "climate.lib")
+    rows, columns = sample["elevation"].shape
+    lon, lat = transform * np.meshgrid(np.linspace(0, columns, 11), np.linspace(0, rows, 11))
+    hours = np.arange(3)[:, None, None, None]
+    speed_ms, direction_deg = 9 + hours + 10 * (lat - lat.mean()), 225 + 25 * hours + 70 * (lon - lon.mean())
+    write_wind(FOLDER / "forecast.nc", np.stack(components(speed_ms, direction_deg), 1), [10], lon, lat, "EPSG:4326")
+    write_points(FOLDER / "stations.geojson", lon[3:8:2, 2:9:2].ravel(), lat[3:8:2, 2:9:2].ravel(), "EPSG:4326")
 
 
 def run_jobs() -> None:
-    jobs: dict[str, dict[str, Any]] = {
-        "orographicspeedup": {"HEIGHT": 50, "OUTPUT": FOLDER / "speedup.tif"},
-        "windfield": {
-            "SPEED": 10,
-            "DIRECTION": 300,
-            "OUTPUT": FOLDER / "wind_speed.tif",
-            "OUTPUT_ARROWS": FOLDER / "arrows.gpkg",
-            "OUTPUT_FIELD": FOLDER / "wind.nc",
-        },
-        "resourcegrid": {
-            "CLIMATE": FOLDER / "climate.lib",
-            "OUTPUT": FOLDER / "mean_speed.tif",
-            "OUTPUT_REPORT": FOLDER / "resource.html",
-        },
-    }
-    for algorithm, parameters in jobs.items():
+    forecast, stations = FOLDER / "forecast.nc", FOLDER / "stations.geojson"
+    jobs: list[tuple[str, dict[str, Any], dict[str, str]]] = [
+        ("orographicspeedup", {"HEIGHT": 50}, {"": "speedup.tif"}),
+        ("windfield", {"SPEED": 10, "DIRECTION": 300}, {"": "wind_speed.tif", "_ARROWS": "arrows.gpkg"}),
+        ("resourcegrid", {"CLIMATE": FOLDER / "climate.lib"}, {"": "mean_speed.tif", "_REPORT": "resource.html"}),
+        ("superresolve", {"WIND": forecast, "METHOD": 1}, {"": "before.tif", "_ARROWS": "before.gpkg"}),
+        ("superresolve", {"WIND": forecast}, {"": "after.tif", "_ARROWS": "after.gpkg", "_FIELD": "wind.nc"}),
+        ("gustfactor", {"STATIONS": stations}, {"": "gusts.gpkg", "_REPORT": "gusts.html"}),
+        ("turbulence", {"POINTS": stations}, {"": "turbulence.gpkg", "_REPORT": "turbulence.html"}),
+    ]
+    for algorithm, parameters, outputs in jobs:
         print(f"qgis_process run orowind:{algorithm}", flush=True)
-        qgis_process(algorithm, ELEVATION=FOLDER / "elevation.tif", Z0=0.1, **parameters)
+        paths = {f"OUTPUT{suffix}": FOLDER / name for suffix, name in outputs.items()}
+        qgis_process(algorithm, ELEVATION=FOLDER / "elevation.tif", Z0=0.1, **parameters, **paths)
 
 
 def styled(file: str, title: str, style: styles.Style) -> Any:
@@ -77,7 +80,9 @@ def shading(layer: QgsRasterLayer) -> None:
 
 
 def draw(panels: list[tuple[str, Any, list[Any]]], path: Path) -> QgsReferencedRectangle:
-    picture = QImage(len(panels) * (_PANEL + 10) - 10, _PANEL + _CAPTION, QImage.Format.Format_RGB32)
+    picture = QImage(
+        _ACROSS * (_PANEL + 10) - 10, len(panels) // _ACROSS * (_PANEL + _CAPTION), QImage.Format.Format_RGB32
+    )
     picture.fill(QColor("white"))
     painter, settings = QPainter(picture), QgsMapSettings()
     painter.setFont(QFont("DejaVu Sans", 10))
@@ -88,15 +93,17 @@ def draw(panels: list[tuple[str, Any, list[Any]]], path: Path) -> QgsReferencedR
         extent.scale(0.85)
         settings.setExtent(extent)
         settings.setLayers([*above, layer])
-        job, left = QgsMapRendererSequentialJob(settings), index * (_PANEL + 10)
+        job, left = QgsMapRendererSequentialJob(settings), index % _ACROSS * (_PANEL + 10)
+        painter.resetTransform()
+        painter.translate(0, index // _ACROSS * (_PANEL + _CAPTION))
         job.start()
         job.waitForFinished()
         painter.drawImage(left, 0, job.renderedImage())
         painter.drawText(QRect(left, _PANEL, _PANEL, 26), Qt.AlignmentFlag.AlignCenter, caption)
         ramp = layer.renderer().shader().rasterShaderFunction()
         for step in range(280):
-            painter.fillRect(left + 120 + step, _PANEL + 32, 1, 14, ramp.sourceColorRamp().color(step / 279))
-        for item, start in ((ramp.colorRampItemList()[0], 40), (ramp.colorRampItemList()[-1], 400)):
+            painter.fillRect(left + 90 + step, _PANEL + 32, 1, 14, ramp.sourceColorRamp().color(step / 279))
+        for item, start in ((ramp.colorRampItemList()[0], 10), (ramp.colorRampItemList()[-1], 370)):
             painter.drawText(QRect(left + start, _PANEL + 28, 80, 22), Qt.AlignmentFlag.AlignCenter, item.label)
     painter.end()
     picture.save(str(path))
@@ -109,17 +116,26 @@ def present() -> None:
     speed = styled("wind_speed.tif", "Wind speed at 10 m", styles.SPEED)
     mean = styled("mean_speed.tif", "Mean wind speed at 100 m", styles.SPEED)
     arrows, shade = styled("arrows.gpkg", "Wind arrows", styles.arrows), styled("elevation.tif", "Hillshade", shading)
+    same_scale = replace(styles.SPEED, fixed=(0, 18))
+    before, after = (styled(f"{name}.tif", f"Forecast at 10 m, {name}", same_scale) for name in ("before", "after"))
+    winds = [styled(f"{name}.gpkg", f"Forecast arrows, {name}", styles.arrows) for name in ("before", "after")]
+    gusts = styled("gusts.gpkg", "Gust factor", styles.Labelled("gust_factor", 2))
+    turbulence = styled("turbulence.gpkg", "Turbulence intensity", styles.Labelled("ti", 2))
+    ground = styled("elevation.tif", "Elevation", styles.Ramp(("#cfe3c0", "#efe6c2", "#c9a98a"), " m"))
     panels = [
         ("Speedup at 50 m, wind from 300°", speedup, [shade]),
         ("Wind at 10 m, for 10 m/s from 300°", speed, [arrows, shade]),
         ("Mean speed at 100 m, for a made-up climate", mean, [shade]),
+        ("A made-up forecast on 3 km cells, at 10 m", before, [winds[0], shade]),
+        ("The same, super-resolved", after, [winds[1], shade]),
+        ("The highest gust factor at each station, over elevation", ground, [gusts, shade]),
     ]
     project = QgsProject.instance()
     project.setCrs(QgsCoordinateReferenceSystem(MAP_CRS))
     project.viewSettings().setDefaultViewExtent(draw(panels, FOLDER / "demo.png"))
-    for layer in (mean, speed, speedup, shade, arrows):
+    for layer in (ground, before, after, mean, speed, speedup, shade, *winds, arrows, turbulence, gusts):
         project.addMapLayer(layer, False)
-        project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(layer in (speedup, shade))
+        project.layerTreeRoot().insertLayer(0, layer).setItemVisibilityChecked(layer in (speedup, shade, gusts))
     project.write(str(FOLDER / "demo.qgz"))
     project.clear()
 

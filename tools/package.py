@@ -20,7 +20,10 @@ def build(folder: Path = ROOT / "dist") -> Path:
     folder.mkdir(exist_ok=True)
     target = folder / f"orowind-{metadata['general']['version']}.zip"
     shipped = [
-        path for name in _FOLDERS for path in (ROOT / name).rglob("*") if path.suffix in (".py", ".owm", ".svg", ".csv")
+        path
+        for name in _FOLDERS
+        for path in (ROOT / name).rglob("*")
+        if path.suffix in (".py", ".owm", ".svg", ".csv", ".qm")
     ]
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for path in sorted([*shipped, *(ROOT / name for name in _FILES)]):

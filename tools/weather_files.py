@@ -1,4 +1,4 @@
-"""Made-up forecasts for the scripts and tests. They are written with SciPy, not with the plugin's own writer."""
+"""Made-up weather for the scripts and tests. They are written with SciPy, not with the plugin's own writer."""
 
 from __future__ import annotations
 
@@ -69,3 +69,12 @@ def north_up(path: Path, ground_m: Array, placed: rasterio.Affine, cell_m: float
     cells = 2 * round(len(ground_m) * (abs(placed.a) + abs(placed.b)) / cell_m / 2)
     columns, rows = ~placed * nodes_over((cells - 1) * cell_m, cells)
     return rasters.write(path, ndimage.map_coordinates(ground_m, [rows, columns], order=5, mode="nearest"), cell_m)
+
+
+def write_climate(path: Path) -> Path:
+    """A generalised climate with prevailing south-westerlies."""
+    prevailing = np.cos(np.radians(np.arange(0, 360, 30) - 240))
+    rows = [100 * (1.3 + prevailing) / 15.6, 7.2 + 1.2 * prevailing, 2.1 + 0 * prevailing]
+    lines = ["A made-up climate", "1 1 12", "0.1", "100", *(" ".join(f"{value:.2f}" for value in row) for row in rows)]
+    path.write_text("\n".join(lines) + "\n")
+    return path

@@ -14,7 +14,7 @@ from ..gdal_access import failing_as
 
 
 def attributes_of(holder: Any) -> dict[str, Any]:
-    return {attribute.GetName(): attribute.Read() for attribute in holder.GetAttributes()}
+    return {attribute.GetName(): attribute.Read() for attribute in holder.GetAttributes(["SHOW_ALL=YES"])}
 
 
 class Variable:

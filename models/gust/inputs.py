@@ -20,7 +20,7 @@ _WIDE_EDGES_M = (0, 500, 2700, 11_000)
 _SECTOR_POINTS = np.searchsorted(DISTANCES_M, np.geomspace(100, 10_000, 10))
 _FLOW_HEIGHTS_M, _FLOW_ALONG = (10.0, 50.0, 200.0), range(-32, 16)
 _GRASS = float(np.log(0.03))
-RELIEF, SECTOR, FLOW = 3 * (len(_EDGES_M) - 1) + 3 * (len(_WIDE_EDGES_M) - 1), len(RAYS_DEG) * len(_SECTOR_POINTS), 8
+RELIEF, SECTOR, FLOW = 3 * (len(_EDGES_M) - 1) + 7 * (len(_WIDE_EDGES_M) - 1), len(RAYS_DEG) * len(_SECTOR_POINTS), 8
 SEA = len(_WIDE_EDGES_M) - 1
 
 # What the report explains a result by.
@@ -49,7 +49,7 @@ def of_place(around: Surroundings, height_m: float, directions_deg: Array, flow_
         "relief": _relief(around, rise_m, directions_deg),
         "sector": np.arcsinh(rise_m[..., _SECTOR_POINTS] / 100).reshape(len(each), -1),
         "flow": _flow(around, directions_deg, flow_network),
-        "elevation": np.tanh(around.elevation_m / 1000) * each,
+        "elevation": np.tanh(around.elevation_m / 100) * each,  # only near the sea does it mean the same everywhere
         "sea": band_means(around.water(directions_deg).mean(1), _WIDE_EDGES_M),
     }
 
@@ -78,6 +78,12 @@ def _relief(around: Surroundings, rise_m: Array, directions_deg: Array) -> Array
     steps = np.abs(np.diff(rise_m, prepend=0) / np.diff(DISTANCES_M, prepend=0)).mean(1)
     all_round = np.concatenate([band_means(circle.mean(0), _WIDE_EDGES_M), band_means(circle.std(0), _WIDE_EDGES_M)])
     parts = [mean, steepest, band_means(steps, _EDGES_M), band_means(behind, _WIDE_EDGES_M)]
+    for aside_deg in (35, 80):  # the lower and the higher side, which is the same in a mirror
+        sides = [
+            around.rise_m(directions_deg + turn).mean(1) / np.maximum(DISTANCES_M, CELL_M)
+            for turn in (-aside_deg, aside_deg)
+        ]
+        parts += list(np.sort(band_means(np.array(sides), _WIDE_EDGES_M), 0))
     return np.arcsinh(12 * np.concatenate([*parts, np.tile(all_round, (len(mean), 1))], 1))
 
 

@@ -57,7 +57,7 @@ class _BackboneMember(_Member):
             [inputs["relief"], inputs["flow"], torch.stack([inputs["elevation"], 2 * speed, speed**2], 1)], 1
         )
         found = self.head(self.layers(self.ground(ground) + self.weather(self.weather_of(inputs))))
-        of_peak, of_surface, of_height = self.log_powers.exp()
+        of_peak, of_surface, of_height = (0.25 * self.log_powers.tanh()).exp()  # near what theory says
         surface = (5.81 / (inputs["height_m"] / inputs["log_z0"].exp()).log1p()) ** of_surface  # 1 at 10 m over grass
         surface = surface * (found[:, 0] - inputs["sea"] @ functional.softplus(4 * self.sea - 3)).exp()
         hills = functional.softplus(2 * found[:, 1] - 2) * (inputs["height_m"] / 10) ** (-0.15 * of_height)

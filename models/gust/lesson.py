@@ -21,7 +21,7 @@ class GustLesson(EnsembleLesson):
     kind = "gust"
     quantity = "gust factor"
     baseline = "physical model"
-    epochs = 25
+    epochs = 20
 
     def __init__(self, samples: Samples, seed: int, trained_on: Mapping[str, bool]) -> None:
         super().__init__(samples, seed)

@@ -23,7 +23,7 @@ Inputs = Mapping[str, Array]
 MOST_MEMBERS = 8
 _FEWEST_FOLDS = 5
 _SAMPLES_AT_ONCE = 8192
-_MOST_COMPARED = 40_000
+_MOST_COMPARED = 30_000
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class EnsembleLesson(Lesson):
         self.samples, stations = samples, samples.stations
         self._places, self._seed = samples.places[stations], seed
         records = np.bincount(stations)[stations]
-        self._weights = np.minimum(records, 100) ** 0.5 / records  # a long record is still only one place
+        self._weights = np.minimum(records, 2000) ** 0.5 / records  # a long record is still only one place
         rng = np.random.default_rng(seed)
         share = _MOST_COMPARED / len(np.unique(stations))
         self.compared = np.flatnonzero(rng.random(len(stations)) < share / records)

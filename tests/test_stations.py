@@ -107,10 +107,10 @@ def test_wind_and_upper_air_come_from_a_file(folder, tmp_path):
 
 
 def test_upper_air_from_raw_wrf(tmp_path, shared):
-    transform = rasterio.Affine(0.01, 0, 90.3, 0, -0.01, 31.2)
+    transform = rasterio.Affine(0.01, 0, 86.7, 0, -0.01, 30.3)
     dem = write(tmp_path / "dem.tif", np.full((60, 60), 4800), crs="EPSG:4326", transform=transform)
     wind = shared / "wind/wrf_tibet_3d/wrf_d01_allvars_cropped.nc"
-    record = jobs.gust_factor(jobs.Terrain(dem), [jobs.Site(jobs.Point(90.6, 30.9))], wind=wind)[0]
+    record = jobs.gust_factor(jobs.Terrain(dem), [jobs.Site(jobs.Point(87, 30))], wind=wind)[0]
     assert 260 < record["temperature_500m"] < 290
     hydrostatic = np.exp(-9.81 * 485 / (287 * record["temperature_250m"]))
     assert record["pressure_500m"] / record["pressure_15m"] == pytest.approx(hydrostatic, abs=0.002)

@@ -18,6 +18,9 @@ WIDE_MARGIN = 40
 # and every channel is 0 over flat ground. Callers ask for the first so many channels.
 SPEEDUP, ALONG, LEFT, UP, LOG_K = range(5)
 CHANNELS = 5
+# The k-epsilon model takes the energy that hills add as isotropic, so two thirds of it go to the along-wind variance.
+# Over flat ground it has k = u*² / 0.3, where that variance is (u* / kappa)².
+_SHARE_OF_ADDED_ENERGY = 2 / 3 / 0.3 * 0.41**2
 
 
 @dataclass(frozen=True)
@@ -66,4 +69,5 @@ def inclination_deg(flow: Array) -> Array:
 
 def turbulence_intensity(flow: Array, height_m: Array | float, z0_m: Array | float) -> Array:
     """Along the wind: 1 / ln(z / z0) over flat ground. It is capped at 1, as it means nothing in a dead calm."""
-    return np.minimum(np.exp(flow[LOG_K] / 2) / (log_profile(height_m, z0_m) * np.maximum(1 + flow[SPEEDUP], 0.01)), 1)
+    deviation = np.sqrt(1 + _SHARE_OF_ADDED_ENERGY * np.expm1(flow[LOG_K]))
+    return np.minimum(deviation / (log_profile(height_m, z0_m) * np.maximum(1 + flow[SPEEDUP], 0.01)), 1)

@@ -11,7 +11,8 @@ import torch
 from ...common.arrays import Array
 from ..orography.features import Features
 from ..orography.neural import cropped
-from ..orography.other_scales import bounded
+from ..orography.other_scales import add_effect, bounded, effect_of
+from ..orography.linear import NEAR_CELLS, Spectrum, direction_weights
 from ..orography.relief import CHANNELS, Relief
 from ..orography.wind_frame import WindFrame
 from .surroundings import REACH_CELLS, Surroundings
@@ -41,5 +42,16 @@ def local_flow(
     flow = network.detail(
         *cropped(features, scales, network.context(features, scales), window), heights_cells, CHANNELS
     )
-    before, after = flow[..., reach, reach].numpy()[index.reshape(sides.shape)]
+    at_knots = flow[..., reach, reach].numpy()
+    add_effect(at_knots.swapaxes(0, 1), _wide_effect(around, float(np.exp(log_z0.mean())), heights_m, frame.directions_deg))
+    before, after = at_knots[index.reshape(sides.shape)]
     return bounded((before + (after - before) * (place % 1).astype("f4")[:, None, None]).swapaxes(0, 1).copy())
+
+
+def _wide_effect(around: Surroundings, z0_m: float, heights_m: Sequence[float], directions_deg: Sequence[float]) -> Array:
+    """Of the relief that is wider than the network sees, on (2, direction, height)."""
+    near, wide = around.heights_m[:2]
+    spectrum, middle = Spectrum(wide.values, wide.cell_m), len(wide.values) // 2
+    band = spectrum.smooth(NEAR_CELLS * near.cell_m)
+    terms = np.array([spectrum.response(height_m, z0_m, band)[:, middle, middle] for height_m in heights_m])
+    return effect_of(np.einsum("dpt,ht->pdh", np.array([direction_weights(each) for each in directions_deg]), terms))

@@ -7,7 +7,7 @@ demo: setup
 	$(PYTHON) -m orowind.tools.demo
 
 test: setup
-	QT_QPA_PLATFORM=offscreen .venv/bin/python -m pytest -q $(TESTS)
+	QT_QPA_PLATFORM=offscreen OMP_NUM_THREADS=1 .venv/bin/python -m pytest -q -n 2 --dist worksteal $(TESTS)
 
 test-ltr: setup
 	tools/with_qgis_ltr $(MAKE) test

@@ -48,7 +48,9 @@ def use(iface, plugin, folder):
         "names": [*names, layer.name()],
         "band": layer.renderer().band(),
         "middle of the ramp": round(ramp[len(ramp) // 2].value, 6),
-        "band of the arrows": int(QgsExpressionContextUtils.layerScope(field["QgsVectorLayer"]).variable("orowind_band")),
+        "band of the arrows": int(
+            QgsExpressionContextUtils.layerScope(field["QgsVectorLayer"]).variable("orowind_band")
+        ),
         "animated": [times.isActive(), times.timeExtent().end().toString("yyyy-MM-dd HH:mm")],
         "batch dialogs": batch_dialogs_that_open(),
     }

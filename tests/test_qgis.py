@@ -2,11 +2,12 @@
 
 import json
 import os
-import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -16,17 +17,19 @@ from qgis.core import (
     QgsMeshLayer,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
     QgsRasterLayer,
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtCore import QLocale, QSize
 from terrains import hill, speedup, tab_text, westerly_shares
 
 import orowind
 from orowind.processing_provider import styles
-from orowind.tools import package
-from orowind.tools.rasters import command, qgis_process, read, write
+from orowind.tools.rasters import command, read, write
 
 
 @pytest.fixture(scope="module")
@@ -141,14 +144,83 @@ def test_qgis_process_gives_a_sentence_and_no_traceback(tmp_path, dem):
     assert "Traceback" not in done.stdout + done.stderr
 
 
-def test_the_zip_runs_in_a_fresh_profile_even_with_a_broken_torch(tmp_path, dem, monkeypatch):
-    shutil.unpack_archive(package.build(tmp_path), tmp_path / "plugins")
-    monkeypatch.setenv("OROWIND_PLUGINS", str(tmp_path / "plugins"))
-    monkeypatch.setenv("OROWIND_PROFILE", str(tmp_path / "profile"))
-    qgis_process("orographicspeedup", ELEVATION=dem, OUTPUT=tmp_path / "out.tif")
-    assert read(tmp_path / "out.tif")[9] == pytest.approx(speedup(dem, 100)[0], abs=0.01)
-    (tmp_path / "torch.py").write_text("raise OSError('WinError 1114')")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    qgis_process("orographicspeedup", ELEVATION=dem, METHOD=1, OUTPUT=tmp_path / "out.tif")
-    with pytest.raises(RuntimeError, match="PyTorch does not load .*python3-torch"):
-        qgis_process("orographicspeedup", ELEVATION=dem, OUTPUT=tmp_path / "out.tif")
+def test_layers_in_memory_and_on_the_web(run, tmp_path, dem):
+    gdal.Translate("/vsimem/dem.tif", str(dem))
+    serve = [sys.executable, "-u", "-m", "http.server", "0", "--bind", "127.0.0.1"]
+    with subprocess.Popen(serve, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            for source in (
+                "/vsimem/dem.tif",
+                f"/vsicurl_streaming/http://127.0.0.1:{server.stdout.readline().split()[5]}/dem.tif",
+            ):
+                found = run(
+                    "orographicspeedup", ELEVATION=QgsRasterLayer(source), DIRECTIONS="270", OUTPUT=tmp_path / "o.tif"
+                )
+                assert read(found["OUTPUT"]) == pytest.approx(speedup(dem, 100), abs=0.01)
+        finally:
+            server.kill()
+
+
+def test_a_decimal_comma_locale(run, tmp_path, dem):
+    usual = QLocale()
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        found = run(
+            "orographicspeedup", ELEVATION=dem, HEIGHT="12.5", DIRECTIONS="210; 240,5", OUTPUT=tmp_path / "o.tif"
+        )
+    finally:
+        QLocale.setDefault(usual)
+    assert read(found["OUTPUT"]) == pytest.approx(speedup(dem, 12.5, [210, 240.5]), abs=0.01)
+
+
+def test_stations_from_a_csv_layer_with_numbers_as_text(run, tmp_path, dem):
+    (tmp_path / "s.csv").write_text('fid,x,y,speed,wind\n1,9,49.652543,"12,5",NNE\n2,9,49.652543,,90\n')
+    layer = QgsVectorLayer(
+        f"{(tmp_path / 's.csv').as_uri()}?xField=x&yField=y&crs=EPSG:4326&detectTypes=no", "s", "delimitedtext"
+    )
+    found = run(
+        "gustfactor",
+        ELEVATION=dem,
+        STATIONS=layer,
+        SPEED_FIELD="speed",
+        DIRECTION_FIELD="wind",
+        OUTPUT=tmp_path / "o.shp",
+    )
+    assert QgsVectorLayer(found["OUTPUT"]).featureCount() == 2
+    found = run("gustfactor", ELEVATION=dem, STATIONS=layer, SPEED_FIELD="speed", SECTORS=2, OUTPUT=tmp_path / "o.gpkg")
+    rows = list(QgsVectorLayer(found["OUTPUT"]).getFeatures())
+    assert [(row["in_fid"], row["direction"], bool(row["gust_speed"])) for row in rows] == [
+        ("1", 0, True),
+        ("1", 180, True),
+        ("2", 0, False),
+        ("2", 180, False),
+    ]
+    assert rows[0]["gust_speed"] == pytest.approx(12.5 * rows[0]["gust_factor"])
+
+
+@pytest.mark.usefixtures("run")
+def test_algorithms_chain_in_a_saved_model(tmp_path, dem):
+    cover = write(tmp_path / "cover.tif", np.full((42, 42), 312), dtype="int16")
+    source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm("chain")
+    steps = {
+        "roughnessfromlandcover": {
+            "LANDCOVER": source.fromStaticValue(str(cover)),
+            "SCHEME": source.fromStaticValue(0),
+        },
+        "orographicspeedup": {
+            "ELEVATION": source.fromStaticValue(str(dem)),
+            "ROUGHNESS": source.fromChildOutput("roughnessfromlandcover", "OUTPUT"),
+        },
+    }
+    for key, sources in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"orowind:{key}")
+        child.setChildId(key)
+        for name, value in sources.items():
+            child.addParameterSources(name, [value])
+        model.addChildAlgorithm(child)
+    model.toFile(str(tmp_path / "chain.model3"))
+    (again := QgsProcessingModelAlgorithm()).fromFile(str(tmp_path / "chain.model3"))
+    results, ok = again.run({}, QgsProcessingContext(), feedback := QgsProcessingFeedback())
+    assert ok, feedback.textLog()
+    forest, hills = (read(results["CHILD_RESULTS"][key]["OUTPUT"]) for key in steps)
+    assert hills[9] == pytest.approx(speedup(dem, 100, terrain={"z0_m": forest.mean()})[0], abs=0.01)

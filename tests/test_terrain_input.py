@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 import rasterio.warp
+from osgeo import gdal
 from rasterio import Affine
 from terrains import hill, ridge_in, speedup
 
@@ -21,6 +22,7 @@ GRIDS = {
     "polar": ("EPSG:3413", 20, 78, Affine.scale(40, -40), (121, 121)),
     "sheared": ("+proj=sinu +datum=WGS84", 25, 50, Affine.scale(40, -40), (111, 141)),
     "oblong": ("EPSG:32632", 11.9, 60, Affine.scale(25, -60), (75, 181)),
+    "northing first": ("EPSG:31467", 9.5, 50, Affine.scale(40, -40), (111, 111)),
     "south up": ("EPSG:32632", 9, 50, Affine.scale(40, 40), (111, 111)),
     "rotated": ("EPSG:32632", 9, 50, Affine.rotation(25) * Affine.scale(40, -40), (121, 121)),
 }
@@ -55,6 +57,51 @@ def test_feet_and_scaled_integers(tmp_path):
     with rasterio.open(packed, "r+") as raster:
         raster.units, raster.scales = ["ft"], [0.02]
     assert speedup(packed) == pytest.approx(wanted, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "options"),
+    [
+        ("a.vrt", "{}", {}),
+        ("a.asc", "{}", {"format": "AAIGrid"}),
+        ("bands.tif", "{}", {"bandList": [1, 1]}),
+        ("a.nc", 'NETCDF:"{}":Band2', {"bandList": [1, 1]}),
+        ("a.gpkg", "GPKG:{}:heights", {"creationOptions": ["RASTER_TABLE=heights"]}),
+        ("below_the_sea.tif", "{}", {"scaleParams": [[0, 100, -400, -300]]}),
+    ],
+)
+def test_any_container_gives_the_same_map(tmp_path, name, source, options):
+    dem = write(tmp_path / "dem.tif", hill())
+    gdal.Translate(str(tmp_path / name), str(dem), **options)
+    jobs.orographic_speedup(
+        jobs.Terrain(source.format(tmp_path / name)), tmp_path / "o.tif", height_m=10, directions_deg=[200]
+    )
+    assert read(tmp_path / "o.tif") == pytest.approx(speedup(dem, 10, [200]), abs=0.1)
+
+
+def test_lidar_agrees_with_a_coarser_dem(tmp_path):
+    coarse = speedup(write(tmp_path / "dem.tif", hill(75, 20, 40, 200), 20), 30)
+    assert speedup(write(tmp_path / "dem.tif", hill(1500, 1, 40, 200), 1), 30)[:, 10::20, 10::20] == pytest.approx(
+        coarse, abs=1.5
+    )
+
+
+def test_the_wedges_that_reprojection_leaves(tmp_path):
+    wanted = speedup(dem := write(tmp_path / "dem.tif", 700 + hill()), 30)
+    gdal.Warp(str(tmp_path / "warped.tif"), str(dem), dstSRS="EPSG:32634", dstNodata=-32768, resampleAlg="cubic")
+    assert np.isnan(speedup(tmp_path / "warped.tif", 30)).mean() > 0.1
+    x, y = rasterio.warp.transform("EPSG:32632", "EPSG:32634", 500_000 + 40.0 * np.arange(-36, 37), [5_500_000] * 73)
+    assert sample(tmp_path / "speedup.tif", x, y)[0] == pytest.approx(wanted[0, 40, 4:-4], abs=1.5)
+
+
+def test_an_output_that_is_read_only_or_open_elsewhere(tmp_path):
+    dem = write(tmp_path / "dem.tif", hill())
+    first = speedup(dem, method=1)
+    with rasterio.open(tmp_path / "speedup.tif") as elsewhere:
+        assert speedup(dem, 100, method=1).max() < first.max() == elsewhere.read().max()
+    (tmp_path / "speedup.tif").chmod(0o444)
+    with pytest.raises(jobs.OrowindError, match="read-only"):
+        speedup(dem, method=1)
 
 
 @pytest.mark.parametrize("nodata", [-9999, None])
@@ -123,6 +170,12 @@ def test_a_truncated_dem_is_refused(tmp_path):
     dem.write_bytes(dem.read_bytes()[:9000])
     with pytest.raises(jobs.OrowindError, match="damaged or cut short"):
         speedup(dem)
+
+
+def test_a_truncated_model_is_refused(tmp_path):
+    (tmp_path / "cut.owm").write_bytes(model_file.bundled_path("flow").read_bytes()[:500_000])
+    with pytest.raises(jobs.OrowindError, match="'cut.owm' is damaged"):
+        speedup(write(tmp_path / "dem.tif", hill()), model=tmp_path / "cut.owm")
 
 
 def test_cancelling_leaves_the_old_result_and_nothing_else(tmp_path):

@@ -1,12 +1,16 @@
 """Large maps: no seams, no drift, and the same result from a cluster."""
 
+import os
+import signal
+
 import numpy as np
 import pytest
 from distributed import LocalCluster
 from terrains import speedup
 
 from orowind import jobs
-from orowind.tools.rasters import ROOT, write
+from orowind.tools.rasters import ROOT, read, write
+from orowind.tools.weather_files import nodes_over, write_wind
 
 PERIOD = 100
 
@@ -23,15 +27,48 @@ def test_repeating_terrain_repeats_across_tiles(tmp_path, method):
     assert np.abs(found - found.mean(1, keepdims=True)).max() < 0.5
 
 
-def test_a_cluster_gives_the_same_map_and_resumes(tmp_path, monkeypatch):
+@pytest.fixture(scope="module")
+def cluster():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(ROOT / ".venv/plugins")
+        with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+            yield cluster
+
+
+@pytest.fixture
+def on_cluster(cluster, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.syspath_prepend(ROOT / ".venv/plugins")
+    return {"method": 1, "scheduler": cluster.scheduler_address}
+
+
+def test_a_cluster_gives_the_same_map_and_resumes(tmp_path, on_cluster):
     dem, done, said = repeating_hills(tmp_path), [0], []
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        options = {"method": 1, "scheduler": cluster.scheduler_address}
-        with pytest.raises(jobs.OrowindError, match="Cancelled"):
-            speedup(dem, progress=jobs.Progress(done.append, is_cancelled=lambda: done[-1] > 0.3), **options)
-        found = speedup(dem, progress=jobs.Progress(info=said.append), **options)
+    with pytest.raises(jobs.OrowindError, match="Cancelled"):
+        speedup(dem, progress=jobs.Progress(done.append, is_cancelled=lambda: done[-1] > 0.3), **on_cluster)
+    found = speedup(dem, progress=jobs.Progress(info=said.append), **on_cluster)
     assert any(line.startswith("Resuming") for line in said)
     assert found == pytest.approx(speedup(dem, method=1), abs=1e-3)
     assert not list((tmp_path / "cache").rglob("*.npy"))
+
+
+def test_a_cluster_super_resolves_and_simulates(tmp_path, on_cluster):
+    terrain = jobs.Terrain(repeating_hills(tmp_path, 900))
+    wind = write_wind(
+        tmp_path / "w.nc", np.random.default_rng(0).normal(size=(2, 2, 1, 5, 5)), [10], *nodes_over(40_000, 5)
+    )
+    jobs.superresolve(terrain, wind, tmp_path / "there.tif", **on_cluster)
+    jobs.superresolve(terrain, wind, tmp_path / "here.tif", method=1)
+    assert np.array_equal(read(tmp_path / "there.tif"), read(tmp_path / "here.tif"))
+    assert jobs.simulate(tmp_path / "cases", 1, tile_cells=32, scheduler=on_cluster["scheduler"])[0].exists()
+
+
+def test_a_killed_worker_changes_nothing(tmp_path, cluster, on_cluster):
+    dem, victims = repeating_hills(tmp_path, 7000), [next(iter(cluster.workers.values())).pid]
+
+    def kill_once(fraction):
+        if fraction > 0.1 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    found = speedup(dem, progress=jobs.Progress(kill_once), **on_cluster)
+    assert not victims
+    assert found == pytest.approx(speedup(dem, method=1), abs=1e-3)

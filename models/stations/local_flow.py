@@ -10,9 +10,9 @@ import torch
 
 from ...common.arrays import Array
 from ..orography.features import Features
+from ..orography.linear import NEAR_CELLS, Spectrum, direction_weights
 from ..orography.neural import cropped
 from ..orography.other_scales import add_effect, bounded, effect_of
-from ..orography.linear import NEAR_CELLS, Spectrum, direction_weights
 from ..orography.relief import CHANNELS, Relief
 from ..orography.wind_frame import WindFrame
 from .surroundings import REACH_CELLS, Surroundings
@@ -43,12 +43,16 @@ def local_flow(
         *cropped(features, scales, network.context(features, scales), window), heights_cells, CHANNELS
     )
     at_knots = flow[..., reach, reach].numpy()
-    add_effect(at_knots.swapaxes(0, 1), _wide_effect(around, float(np.exp(log_z0.mean())), heights_m, frame.directions_deg))
+    add_effect(
+        at_knots.swapaxes(0, 1), _wide_effect(around, float(np.exp(log_z0.mean())), heights_m, frame.directions_deg)
+    )
     before, after = at_knots[index.reshape(sides.shape)]
     return bounded((before + (after - before) * (place % 1).astype("f4")[:, None, None]).swapaxes(0, 1).copy())
 
 
-def _wide_effect(around: Surroundings, z0_m: float, heights_m: Sequence[float], directions_deg: Sequence[float]) -> Array:
+def _wide_effect(
+    around: Surroundings, z0_m: float, heights_m: Sequence[float], directions_deg: Sequence[float]
+) -> Array:
     """Of the relief that is wider than the network sees, on (2, direction, height)."""
     near, wide = around.heights_m[:2]
     spectrum, middle = Spectrum(wide.values, wide.cell_m), len(wide.values) // 2

@@ -55,7 +55,7 @@ class Sectors:
         stated = directions_deg or [float(label[1]) for label in labels if label]
         if len(stated) != len(rasters) and (stated or len(rasters) == 1):
             raise InputError(
-                f"{self.called} has {len(rasters)} sectors for {len(stated)} directions: list one for each as DIRECTIONS."
+                f"{self.called} has {len(rasters)} sectors, not {len(stated)}: list a direction for each as DIRECTIONS."
             )
         is_grd = layer.path.lower().endswith(".grd")
         on_grid = is_grd if from_grid_north is None else from_grid_north
@@ -92,7 +92,8 @@ class Sectors:
         )
         if not rows.size:
             raise InputError(
-                f"{self.called} ({self.grid.describe_extent()}) misses the terrain ({grid.describe_extent()}): check its CRS."
+                f"{self.called} ({self.grid.describe_extent()}) misses the terrain "
+                f"({grid.describe_extent()}): check its CRS."
             )
         return Window(round(rows.min()), round(columns.min()), round(rows.max()) + 1, round(columns.max()) + 1)
 

@@ -90,7 +90,7 @@ def records_of(columns: Mapping[str, Array], notes: Array, ranked_by: str, progr
         progress.warn(f"{failed} of {len(notes)} points have no result: the field 'note' says why.")
     extra = {
         "is_highest": (np.arange(notes.shape[1]) == ranked.argmax(1)[:, None]).astype(int),
-        "note": np.where(notes == "", None, notes),
+        "note": np.where(notes == "", np.array(None), notes),
         "site": np.arange(len(notes))[:, None],
     }
     lists = {name: np.broadcast_to(each, notes.shape).ravel().tolist() for name, each in {**columns, **extra}.items()}

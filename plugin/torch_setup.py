@@ -51,7 +51,8 @@ class TorchDialog(QDialog):
             QProgressBar(),
         )
         size = tr(
-            "On Linux the usual build is several gigabytes. For the small CPU build, paste the index address that pytorch.org gives:"
+            "On Linux the usual build is several gigabytes. For the small CPU build, "
+            "paste the index address that pytorch.org gives:"
         )
         hint = QLabel(size if sys.platform == "linux" else tr("Package index, if not the usual one:"))
         hint.setBuddy(self._index)

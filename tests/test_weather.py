@@ -27,7 +27,7 @@ def wind_at(tmp_path, lon, lat, wind, ground_m=0, **options):
 
 
 OPEN = "import numpy as np, xarray as xr\np = sys.argv[1]\n"
-GRIB = "d = xr.open_dataset(p, engine='cfgrib', indexpath='', filter_by_keys={'typeOfLevel': 'heightAboveGround', 'level': 10})\n"
+GRIB = "d = xr.open_dataset(p, indexpath='', filter_by_keys={'typeOfLevel': 'heightAboveGround', 'level': 10})\n"
 NODE = "\nresult = [float((lon + 180) % 360 - 180), float(lat), float(u), float(v), float(turn)]"
 # Each gives a node, its components as stored, and the grid's turn from the projection's own formula.
 REAL = {
@@ -65,7 +65,10 @@ def test_speed_and_direction_in_two_files(tmp_path, shared, oracle):
     speed, direction = (
         shared / f"wind/era5_aachen_speed_direction/100m_wind_{name}.processed.nc" for name in ("speed", "direction")
     )
-    code = "result = [float(xr.open_dataset(f)[n].isel(time=0).sel(latitude=50.75, longitude=6)) for f, n in zip(sys.argv[1:], ('ws100', 'wd100'))]"
+    code = (
+        "s, d = (xr.open_dataset(f).isel(time=0).sel(latitude=50.75, longitude=6) for f in sys.argv[1:])\n"
+        "result = [float(s.ws100), float(d.wd100)]"
+    )
     size, angle = oracle(OPEN + code, speed, direction)
     options, warnings = {"wind_second": direction, "times": "2015-01-01/2015-01-01T01:00"}, []
     found = wind_at(tmp_path, 6, 50.75, speed, hints=jobs.Hints(direction_convention="mathematical"), **options)
@@ -79,7 +82,8 @@ def test_speed_and_direction_in_two_files(tmp_path, shared, oracle):
 def test_pressure_levels_below_the_ground_are_left_out(tmp_path, shared, oracle):
     levels, surface = (shared / f"wind/era5_davos_pressure_levels/{name}_202001.nc" for name in ("PLEV", "SURF"))
     code = (
-        "n, s = (xr.open_dataset(f).isel(time=0, latitude=2, longitude=2) for f in sys.argv[1:]); n = n.sel(level=700)\n"
+        "n, s = (xr.open_dataset(f).isel(time=0, latitude=2, longitude=2) for f in sys.argv[1:])\n"
+        "n = n.sel(level=700)\n"
         "result = [float(x) for x in (n.longitude, n.latitude, n.u, n.v, (n.z - s.z) / 9.80665)]"
     )
     lon, lat, u, v, above_m = oracle(OPEN + code, levels, surface)

@@ -67,9 +67,12 @@ class Bench:
         terrain = {"ELEVATION": self.dem(cells)} if cells else {}
         line = command(algorithm, OUTPUT=self.folder / output, **terrain, **parameters)
         # A child starts with its parent's peak memory, so a small Python stands between.
-        watcher = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        watcher = (
+            "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+            "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        )
         started = time.monotonic()
-        kilobytes = int(subprocess.check_output([sys.executable, "-S", "-c", watcher, *line]))
+        kilobytes = int(subprocess.check_output([sys.executable, "-c", watcher, *line]))
         return time.monotonic() - started, kilobytes * 1024 / 1e9
 
     def forecast(self, cells: int, steps: int, heights_m: list[float]) -> Path:

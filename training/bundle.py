@@ -14,6 +14,7 @@ from ..common.files import replacing
 from ..common.progress import SILENT
 from ..common.wind import WATER_Z0_M
 from ..geodata.landcover import scheme_table
+from ..jobs.methods import bundled_flow
 from ..jobs.solved_cases import fine_field, known_flow
 from ..models import model_file, networks
 from ..models.gust.lesson import GustLesson
@@ -24,7 +25,7 @@ from ..models.orography.lesson import FlowLesson
 from ..models.roughness import synthetic
 from ..models.roughness.lesson import RoughnessLesson, Samples, random_rings
 from ..models.superresolution.examples import examples
-from ..models.superresolution.lesson import PIXEL_ONLY, SuperresolutionLesson
+from ..models.superresolution.lesson import PHYSICAL_WEIGHTS, PIXEL_ONLY, SuperresolutionLesson
 from ..models.turbulence.lesson import TurbulenceLesson
 from ..simulation import cases
 from . import stations
@@ -54,12 +55,12 @@ def flow(architecture: str) -> Model:
         credit=FLOW_CREDIT,
         notes="For neutral air. Not for stable air, thermal winds, cliffs, or heights within a canopy.",
     )
-    model = None
+    models: list[Model] = []
     for stage, epochs in enumerate(FLOW_EPOCHS[architecture]):
         lesson = FlowLesson(flows, {"finse"}, SEED + stage, SILENT, roughen=stage > 0)
         lesson.rate *= 1 + stage
-        model = train(lesson, card, epochs, SEED + stage, SILENT, model).model
-    return model
+        models.append(train(lesson, card, epochs, SEED + stage, SILENT, models[-1] if models else None).model)
+    return models[-1]
 
 
 def roughness() -> Model:
@@ -91,27 +92,32 @@ def roughness() -> Model:
 
 
 def superresolution() -> None:
-    """The correction learns on our own cases, from the errors of a scout that has seen only the reference cases."""
-    flows = [known_flow(cases.load(path)) for path in cases.files_in(SHARED_DATA / "rans")]
-    scout = networks.for_prediction(
-        train(FlowLesson(flows, {"finse"}, SEED, SILENT), Card("flow", "unet"), 8, SEED, SILENT).model
-    )
-    solved = [cases.load(path, cut_again) for path in cases.files_in(TRAINING / "cases")]
-    solved, rng = (
-        [case for case in solved if case.level_flow is None and len(case.tile.corners_m) < 100],
+    """The flow model errs less on its own cases than elsewhere, and a scout that has not seen them errs more."""
+    reference = [cases.load(path) for path in cases.files_in(SHARED_DATA / "rans")]
+    scouting = FlowLesson([known_flow(case) for case in reference], {"finse"}, SEED, SILENT)
+    scout = networks.for_prediction(train(scouting, Card("flow", "unet"), 8, SEED, SILENT).model)
+    own = [cases.load(path, cut_again) for path in cases.files_in(TRAINING / "cases")]
+    own, rng = (
+        [case for case in own if case.level_flow is None and len(case.tile.corners_m) < 100],
         np.random.default_rng(SEED),
     )
-    made = [example for case in solved for example in examples(fine_field(case), scout, rng)]
-    about = f"{len(solved)} RANS cases, thinned, averaged and solved again on coarse cells; the Pyrenees held out."
-    for architecture, lesson, target in (
-        ("corrector", SuperresolutionLesson(made, {"pyrenees"}), model_file.bundled_path("superresolution")),
-        ("corrector", SuperresolutionLesson(made, {"pyrenees"}, PIXEL_ONLY), PIXEL_LOSS_ONLY),
-        ("rrdb", SuperresolutionLesson(made, {"pyrenees"}), RRDB),
+    made = [example for case in own[::2] for example in examples(fine_field(case), scout, rng)]
+    flow_network = bundled_flow()
+    made += [example for case in own + reference for example in examples(fine_field(case), flow_network, rng)]
+    about = (
+        f"{len(own + reference)} RANS cases: thinned, averaged and solved on coarse cells; "
+        "Finse and the Pyrenees held out."
+    )
+    held_out = {"finse", "pyrenees"}
+    for architecture, weights, target in (
+        ("corrector", PHYSICAL_WEIGHTS, model_file.bundled_path("superresolution")),
+        ("corrector", PIXEL_ONLY, PIXEL_LOSS_ONLY),
+        ("rrdb", PHYSICAL_WEIGHTS, RRDB),
     ):
         card = Card(
             "superresolution", architecture, "Orowind super-resolution", training_data=about, credit=FLOW_CREDIT
         )
-        install(train(lesson, card, 24, SEED, SILENT).model, target)
+        install(train(SuperresolutionLesson(made, held_out, weights), card, 70, SEED, SILENT).model, target)
 
 
 def gust() -> Model:
@@ -121,8 +127,10 @@ def gust() -> Model:
         "gust",
         "backbone",
         "Orowind gust",
-        training_data=f"{len(samples.observed):,} records at {len(np.unique(samples.stations))} stations: daily maxima in Iceland, and 10-minute records in Switzerland.",
-        credit="Iceland: Veðurstofa Íslands (CC BY 4.0), with FlightGear's scenery (GPL; from Viewfinder Panoramas, CORINE and OpenStreetMap). Switzerland: Source: MeteoSwiss, with NASA SRTM.",
+        training_data=f"{len(samples.observed):,} records at {len(np.unique(samples.stations))} stations: "
+        "daily maxima in Iceland, and 10-minute records in Switzerland.",
+        credit="Iceland: Veðurstofa Íslands (CC BY 4.0), with FlightGear's scenery (GPL; from Viewfinder "
+        "Panoramas, CORINE and OpenStreetMap). Switzerland: Source: MeteoSwiss, with NASA SRTM.",
         notes="The ratio of Iceland's daily maxima stands in for the 10-minute gust factor. For neutral, strong wind.",
     )
     return train(GustLesson(samples, SEED, {}), card, GustLesson.epochs, SEED, SILENT).model

@@ -38,7 +38,7 @@ _ICELAND_Z0_M = {
     0.01: "BarrenCover Airport",
     0.4: "Town Urban SubUrban Industrial Port MixedForest AgroForest",
 }
-_POINTS_A_CASE = 50
+_POINTS_A_CASE = 36
 
 
 def sites_in(folder: Path) -> list[Site]:

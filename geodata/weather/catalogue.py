@@ -48,7 +48,7 @@ def series_in(patterns: Sequence[PathLike], hints: Hints, progress: Progress) ->
 
 
 def chosen_times(times: Array | None, wanted: str | None, called: str) -> list[Any]:
-    """`wanted` is ISO 8601: a list with commas, in which each item may be `start/end`. A file without times gives [None]."""
+    """`wanted` is ISO 8601: a list, whose items may be `start/end`. A file without times gives [None]."""
     if times is None:
         if wanted:
             raise InputError(f"{called} has no times to choose from: leave TIMES empty.")

@@ -139,7 +139,7 @@ def _times(variable: Variable, variables: Mapping[str, Variable], called: str) -
     if origin.startswith("0001") and not clock.text("calendar").startswith("proleptic"):
         start -= np.timedelta64(2, "D")  # year 1 is Julian in the standard calendar
     seconds = np.rint(clock.read().ravel() * _SECONDS[unit.lower()[:3]]).astype("timedelta64[s]")
-    return (clock.dimensions or [None])[0], start + seconds  # type: ignore[list-item]
+    return (clock.dimensions or [None])[0], start + seconds
 
 
 def _level_kind(axis: Variable | None, name: str) -> str:

@@ -54,7 +54,7 @@ class Lattice:
         return cls((lon.shape[0], lon.shape[1]), lonlat)
 
     def locate(self, lon: Array, lat: Array) -> tuple[Array, Array]:
-        """Fractional (rows, columns) of places that lie near each other, by Newton's method. NaN where there is none."""
+        """Fractional (rows, columns) of neighbouring places, by Newton's method. NaN where there is none."""
         samples = self._samples(40)
         near_lon, near_lat = self.lonlat(*samples)
         middle_lon, middle_lat = lon.flat[lon.size // 2], lat.flat[lat.size // 2]

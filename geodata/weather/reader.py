@@ -108,7 +108,7 @@ class Weather:
             raise InputError(f"{self.called} has no level above its own ground here: download higher levels.")
         if np.median(above_m.min(0)) > 2 * max(heights_m):
             self._progress.warn(
-                f"{self.called} has no wind near the ground, so the log law brings it down: add its 10 m wind if you can."
+                f"{self.called} has no wind near the ground, so the log law brings it down: add its 10 m wind."
             )
         lowest_above = np.where(above_m >= max(heights_m), above_m, np.inf).min(0)
         needed = np.flatnonzero(((above_m <= lowest_above) & np.isfinite(above_m)).any((1, 2)))
@@ -242,7 +242,8 @@ class Weather:
         self._progress.info(
             f"They are taken as in {self._hints.speed_unit or self._first.unit or 'm/s'}, relative to "
             f"{'its grid' if self._first.is_grid_relative else 'true north'}, and as "
-            f"{'samples' if self.is_samples else 'cell averages'}; {'no' if self.orography_m is None else 'its own'} orography is used."
+            f"{'samples' if self.is_samples else 'cell averages'}; "
+            f"{'no' if self.orography_m is None else 'its own'} orography is used."
         )
 
 

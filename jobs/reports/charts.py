@@ -37,7 +37,7 @@ def polar_lines(directions_deg: Array, lines: Mapping[str, Array], centre: float
     for line, colour in list(zip(lines.values(), _LINE_COLOURS))[::-1]:
         points = _polar(directions_deg[order], (line[order] - centre) / (rim - centre))
         shapes.append(f'<polygon fill="none" stroke="{colour}" stroke-width="2" points="{points}"/>')
-        shapes += [_dot(*point.split(","), colour, 3) for point in points.split() if len(order) < 4]
+        shapes += [_dot(x, y, colour, 3) for x, y in (point.split(",") for point in points.split()) if len(order) < 4]
     return _svg(360, 260, _compass(centre, rim, ""), *shapes, _legend(265, dict(zip(lines, _LINE_COLOURS))))
 
 

@@ -57,7 +57,7 @@ def train_flow(
             maps = [Sectors(layer, role, *options) for layer, role in ((speedup, "speedup"), (turn, "turn")) if layer]
             flows = _cut(ground, maps, stated_height(maps[0], height_m), training.seed, reading)
             held_out = held_out_of([each.place for each in flows], training.seed, maps[0].called, "give a larger map")
-            about = f"Maps of {len(maps[0].values)} sectors at {flows[0].heights_m[0]:g} m, over {ground.raster.layer.title}."
+            about = f"Maps of speedup at {flows[0].heights_m[0]:g} m, over {ground.raster.layer.title}."
             notes = f"Its last training had no {'' if turn else 'turn, '}inclination or turbulence: do not use those."
         else:
             raise InputError("There is no one thing to learn from: give either CASES, or ELEVATION with SPEEDUP.")
@@ -76,9 +76,7 @@ def _cut(ground: Ground, maps: Sequence[Sectors], height_m: float, seed: int, pr
     from ...models.orography.examples import KnownFlow
 
     if len(maps[-1].values) != len(maps[0].values):
-        raise InputError(
-            f"{maps[-1].called} has {len(maps[-1].values)} sectors: give the {len(maps[0].values)} that the speedup has."
-        )
+        raise InputError(f"{maps[-1].called} has {len(maps[-1].values)} sectors: give as many as the speedup has.")
     maps[0].as_speedup(progress)
     grid, flows = ground.grid, []
     cell_m = tiles_over(grid)[0].frame.cell_m

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
@@ -120,7 +121,7 @@ def gust_samples(data: StationData, lowest_speed_ms: float) -> Samples:
     samples = data.samples(
         records["gust"] / records["speed"],
         gust_inputs.CELL_M,
-        lambda *where: gust_inputs.of_place(*where, flow_network),
+        partial(gust_inputs.of_place, flow_network=flow_network),
     )
     columns = [records.columns.get(name) for name in ("speed", "direction", "duration", "aloft")]
 

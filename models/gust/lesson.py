@@ -40,7 +40,7 @@ class GustLesson(EnsembleLesson):
         return gust_factors(inputs)[:, 0]
 
     def conclude(self, network: Any) -> dict[str, float]:
-        """Bands are too narrow at new places, so they are widened until they hold four fifths of the held-out records."""
+        """Bands are too narrow at new places, so they are widened to hold four fifths of the held-out records."""
         log_widening = 0.0
         for step in 0.5 ** np.arange(9):
             for member in network.members:

@@ -1,4 +1,4 @@
-"""Ground as real DEMs show it. A mesh is smooth, and a network that has seen only meshes takes every kink for a crest."""
+"""Ground as real DEMs show it. A network that has seen only smooth meshes takes every kink for a crest."""
 
 from __future__ import annotations
 

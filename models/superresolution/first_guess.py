@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -107,10 +108,7 @@ class Downscaler:
         coarse_ms = forecast.at(heights_m, float(np.exp(self._log_z0)))
         coarse_deg, direction_deg, mean_deg = self._background(forecast, levels)
         response = _for_directions(self._fine, direction_deg, mean_deg)
-        smooth = [
-            _for_directions(lambda at, each=each: self._smooth_grid.down(each(at)), coarse_deg, mean_deg)
-            for each in self._smooth
-        ]  # type: ignore[misc]
+        smooth = [_for_directions(partial(self._on_nodes, each), coarse_deg, mean_deg) for each in self._smooth]
         averaged = grid.down(response)
         known, unresolved = (
             np.einsum("hl,cl...->ch...", forecast.weights(heights_m), each[:, levels])
@@ -145,6 +143,9 @@ class Downscaler:
         shared = [np.log(np.clip(grid.ratio, 2, 32) / 8), grid.is_samples - 0.5, len(self._smooth) - 1.5]
         scales = np.array([[size, gap / 2, *shared] for size, gap in zip(sizes, gaps)], "f4")
         return Guess(interpolated_ms, speed_ms, direction_deg, mean_deg, detail + sharpening, matters, inputs, scales)
+
+    def _on_nodes(self, smooth: Response, direction_deg: float) -> Array:
+        return self._smooth_grid.down(smooth(direction_deg))
 
     def _background(self, forecast: Forecast, levels: list[int]) -> tuple[Array, Array, float]:
         """The undisturbed wind's direction on the coarse grid, on the fine grid, and on the whole."""

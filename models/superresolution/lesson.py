@@ -52,7 +52,10 @@ class SuperresolutionLesson(Lesson):
         )
         with torch.autocast(device.type, torch.bfloat16, enabled=device.type == "cpu" and has_bfloat16()):
             correction = network(inputs.contiguous(memory_format=torch.channels_last), scales)
-        miss = network.uses_flow_model * detail + correction.float() * matters - wanted
+        found = network.uses_flow_model * detail + correction.float() * matters
+        # Without these weights, the coarsest inputs over the steepest ground would be all that is learned.
+        usual = wanted.norm(dim=1).view(len(chosen), -1).mean(1).repeat_interleave(2)
+        miss = (found - wanted) * (0.15 / (usual[:, None, None, None] + 0.02)) ** 0.6
         along, left = miss.diff(dim=3)[..., 1:, :], miss.diff(dim=2)[..., 1:]
         spreading = along[:, 0] + left[:, 1]
         spacing = torch.tensor([max(each.spacing_cells, 0.5) for each in chosen], device=device)[:, None, None, None]
@@ -65,7 +68,7 @@ class SuperresolutionLesson(Lesson):
             divergence.abs(),
         ]
         loss = 10 * torch.stack([weight * term.mean() for weight, term in zip(self._weights, terms)]).sum()
-        return loss + _ADVERSARIAL_WEIGHT * self._adversary.loss(miss + wanted, wanted) if self._adversary else loss
+        return loss + _ADVERSARIAL_WEIGHT * self._adversary.loss(found, wanted) if self._adversary else loss
 
     def compare(self, network: Any) -> Comparison:
         pairs, device = [], device_of(network)

@@ -22,7 +22,7 @@ _FLOW_ALONG = range(-44, 20)
 def of_place(
     around: Surroundings, heights_m: Sequence[float], directions_deg: Array, flow_network: Any
 ) -> dict[str, Array]:
-    """A sample for each height and direction, the directions running fastest. Without a network, Eurocode's value alone."""
+    """A sample for each height and direction, directions running fastest. Without a network, only Eurocode's value."""
     log_z0 = around.roughness(directions_deg)[:, MIDDLE_RAY]
     found = {"eurocode": np.concatenate([eurocode.turbulence_intensity(log_z0, height_m) for height_m in heights_m])}
     if flow_network is None:

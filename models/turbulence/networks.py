@@ -34,7 +34,7 @@ class _BackboneMember(nn.Module):
 
 
 class _CostaMember(nn.Module):
-    """The upstream profile into layers that each have two thirds of the width before. Unlike his, it knows the height."""
+    """The upstream profile into layers that shrink by a third each. Unlike his, it knows the height."""
 
     def __init__(self, depth: int) -> None:
         super().__init__()

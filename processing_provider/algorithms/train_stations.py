@@ -40,7 +40,7 @@ class _StationTraining(TrainingAlgorithm):
             self.parameterAsString(values, name, context) for name in ("STATION_ID_FIELD", "ID_FIELD") if name in given
         ]
         if stations is not None and stations.fields().lookupField(key := [*named, "id"][0]) < 0:
-            return f"The point layer '{stations.sourceName()}' has no field '{key}': choose its id as STATION_ID_FIELD, under Advanced."
+            return f"The point layer '{stations.sourceName()}' has no field '{key}': set STATION_ID_FIELD."
         if stations is not None and not stations.sourceCrs().isValid():
             return f"The point layer '{stations.sourceName()}' has no CRS: set one in its properties."
         return super().mistake(given, values, context)

@@ -55,11 +55,13 @@ def resolved(
     dem = weather_files.north_up(folder / "dem.tif", field.ground_m, placed, field.cell_m)
     rows, columns = np.indices(coarse.wind_ms.shape[2:]) * coarse.ratio + coarse.first
     wind_ms = _turned(coarse.wind_ms[:, levels], turn_deg)[: 2 if kind == AVERAGED else 3]
+    x, y = placed * (columns, rows)
     weather_files.write_wind(
         folder / "coarse.nc",
         wind_ms[None],
         heights_m,
-        *(placed * (columns, rows)),
+        x,
+        y,
         is_samples=kind == THINNED,
         orography_m=coarse.orography_m,
     )

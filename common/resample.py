@@ -7,6 +7,8 @@ from scipy import ndimage, sparse
 
 from .arrays import Array
 
+_SMALL = 20_000
+
 
 def taps(places: Array, size: int, cubic: bool) -> tuple[Array, Array]:
     """Indices and weights, each (tap, *places.shape). The cubic is Catmull-Rom's, which keeps slopes straight."""
@@ -27,6 +29,11 @@ def on_lattice(field: Array, rows: Array, columns: Array, cubic: bool = True) ->
     whole_rows, whole_columns = _as_slice(rows, field.shape[-2]), _as_slice(columns, field.shape[-1])
     if whole_rows and whole_columns:
         return field[..., whole_rows, whole_columns]
+    if max(field.size, len(rows) * len(columns)) < _SMALL:  # building sparse matrices would take longer than the work
+        for places in (columns, rows):
+            indices, weights = taps(places, field.shape[-1], cubic)
+            field = (field[..., indices] * weights).sum(-2).swapaxes(-1, -2)
+        return np.ascontiguousarray(field)
     down, across = _matrix(rows, field.shape[-2], cubic), _matrix(columns, field.shape[-1], cubic)
     result = np.empty((*field.shape[:-2], len(rows), len(columns)), np.result_type(field.dtype, "f4"))
     for index in np.ndindex(field.shape[:-2]):

@@ -175,6 +175,8 @@ class Surface:
         first = [int(np.clip(np.floor(at.min()) - 3, -1, limit)) for at, limit in zip(along, limits)]
         last = [int(np.clip(np.ceil(at.max()) + 4, 0, limit + 1)) for at, limit in zip(along, limits)]
         means = resample.without_voids(self._means(Window(*first, *last), (int(factors[0]), int(factors[1]))))
+        if not means.any():
+            return np.zeros(places.shape, "f4")
         excess = (spacing / factors) ** 2 - 1
         if excess.max() > 0.5:
             means = ndimage.gaussian_filter(means, 0.35 * np.sqrt(np.maximum(excess, 0)), mode="nearest")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Array
+from ..common.arrays import Array, concatenated
 from ..common.errors import InputError
 from ..common.files import PathLike, optional_text_file
 from ..common.progress import SILENT, Progress
@@ -22,12 +22,12 @@ from ..models import networks
 from ..models.gust import inputs, physics, upper_air
 from ..models.gust.shapley import shapley_values
 from ..models.model_file import Model
-from ..models.stations.surroundings import Surroundings
+from ..models.stations.surroundings import Query, Surroundings
 from .methods import Method, bundled_flow, label_of, model_for
 from .points import Record, Site, Stations, attribute, records_of
 from .reports import station_reports
 from .station_weather import StationWeather, Winds
-from .surroundings import PARTLY_MISSING, each_surroundings
+from .surroundings import PARTLY_MISSING, in_batches
 
 RESULTS = ("gust_factor", "gust_factor_p10", "gust_factor_p90", "gust_speed")
 _ROSE_DEG = np.arange(0, 360, 15.0)
@@ -39,12 +39,20 @@ class _Predictor:
     duration_s: float
     flow_network: Any
 
-    def inputs_at(self, around: Surroundings, height_m: float, winds: Winds) -> dict[str, Array]:
-        many = len(winds.direction_deg) > MOST_DIRECTIONS
-        distinct, index = np.unique(winds.direction_deg.round() if many else winds.direction_deg, return_inverse=True)
-        of_place = inputs.of_place(around, height_m, distinct, self.flow_network)
-        of_wind = inputs.of_wind(winds.speed_ms, winds.direction_deg, self.duration_s, winds.aloft)
-        return {**{name: each[index] for name, each in of_place.items()}, **of_wind}
+    def inputs_at(self, stations: Sequence[tuple[Surroundings, float, Winds]]) -> dict[str, Array]:
+        """Each station is given with its height and its winds. Their samples follow each other."""
+        queries, rows, parts = [], [], []
+        for around, height_m, winds in stations:
+            many = len(winds.direction_deg) > MOST_DIRECTIONS
+            distinct, index = np.unique(
+                winds.direction_deg.round() if many else winds.direction_deg, return_inverse=True
+            )
+            queries.append(Query(around, [height_m], distinct))
+            rows.append(index)
+        for (_, _, winds), index, of_place in zip(stations, rows, inputs.of_places(queries, self.flow_network)):
+            of_wind = inputs.of_wind(winds.speed_ms, winds.direction_deg, self.duration_s, winds.aloft)
+            parts.append({**{name: each[index] for name, each in of_place.items()}, **of_wind})
+        return concatenated(parts)
 
     def __call__(self, given: dict[str, Array]) -> Array:
         if self.model is None:
@@ -56,8 +64,8 @@ class _Predictor:
     def explained(self, around: Surroundings, name: str, height_m: float, wind: Winds) -> station_reports.GustStory:
         """For one wind, and for the same from all round the compass."""
         same = np.zeros(len(_ROSE_DEG), int)
-        rose = self(self.inputs_at(around, height_m, Winds(wind.speed_ms[same], _ROSE_DEG, wind[same].aloft)))
-        sample = self.inputs_at(around, height_m, wind)
+        rose = self(self.inputs_at([(around, height_m, replace(wind[same], direction_deg=_ROSE_DEG))]))
+        sample = self.inputs_at([(around, height_m, wind)])
         shares = shapley_values(lambda mixed: self(mixed)[:, 0], sample, inputs.reference(sample), inputs.GROUPS)
         return station_reports.GustStory(name, wind.speed_ms[0], wind.direction_deg[0], _ROSE_DEG, rose, *shares)
 
@@ -102,14 +110,17 @@ def gust_factor(
         factors, stories = np.full((*notes.shape, 3), np.nan), {}
         usable = np.flatnonzero((notes == "").any(1))
         told = set(usable[: station_reports.MOST_STATIONS].tolist() if output_report else [])
-        for index, around in each_surroundings(ground, sited.places, usable, inputs.CELL_M, progress):
-            rows = np.flatnonzero(notes[index] == "")
-            here, height = winds[index, rows], sited.heights_m[index]
-            factors[index, rows] = predict(predict.inputs_at(around, height, here))
-            notes[index, rows[around.is_partly_missing(here.direction_deg)]] = PARTLY_MISSING
-            if index in told:
-                strongest = here[[np.argmax(factors[index, rows, 0] * here.speed_ms)]]
-                stories[index] = predict.explained(around, stations[index].name, height, strongest)
+        for batch in in_batches(ground, sited.places, usable, inputs.CELL_M, progress):
+            rows = {index: np.flatnonzero(notes[index] == "") for index in batch}
+            found = predict(predict.inputs_at([(batch[at], sited.heights_m[at], winds[at, rows[at]]) for at in batch]))
+            for index, own in rows.items():
+                factors[index, own], found, here = found[: len(own)], found[len(own) :], winds[index, own]
+                notes[index, own[batch[index].is_partly_missing(here.direction_deg)]] = PARTLY_MISSING
+                if index in told:
+                    strongest = here[[np.argmax(factors[index, own, 0] * here.speed_ms)]]
+                    stories[index] = predict.explained(
+                        batch[index], stations[index].name, sited.heights_m[index], strongest
+                    )
         columns |= dict(zip(RESULTS, [*np.moveaxis(factors, -1, 0), factors[..., 0] * winds.speed_ms]))
         records = records_of(columns, notes, "gust_speed", progress)
         about = {"model": label_of(network, "physical"), "gust_duration_s": duration_s, **terrain.provenance()}

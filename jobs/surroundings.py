@@ -14,18 +14,21 @@ from ..models.roughness.fetch import RING_EDGES_M
 from ..models.stations.surroundings import DISTANCES_M, Surroundings, View, view_sizes
 
 PARTLY_MISSING = "the terrain upwind is partly missing, so its edge was taken to go on"
+_AT_ONCE = 8
 
 
-def each_surroundings(
+def in_batches(
     ground: Ground, places: Places, chosen: Array, cell_m: float, progress: Progress
-) -> Iterator[tuple[int, Surroundings]]:
+) -> Iterator[dict[int, Surroundings]]:
     """For the places with these indices; neighbours in turn, so that what has been read serves again."""
-    order = chosen[np.lexsort((places.columns[chosen], places.rows[chosen] // 1024))]
-    for index, _ in progress.each(order.tolist()):
-        yield (
-            index,
-            _surroundings(ground, Frame.around(ground.grid, places.rows[index], places.columns[index], cell_m, 0)),
-        )
+    order = chosen[np.lexsort((places.columns[chosen], places.rows[chosen] // 1024))].tolist()
+    for first, _ in progress.each(range(0, len(order), _AT_ONCE)):
+        yield {
+            index: _surroundings(
+                ground, Frame.around(ground.grid, places.rows[index], places.columns[index], cell_m, 0)
+            )
+            for index in order[first : first + _AT_ONCE]
+        }
 
 
 def _surroundings(ground: Ground, point: Frame) -> Surroundings:

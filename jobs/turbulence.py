@@ -6,16 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..common.arrays import concatenated
 from ..common.files import PathLike, optional_text_file
 from ..common.progress import SILENT, Progress
 from ..common.wind import TWELVE_SECTORS, checked_directions
 from ..geodata.terrain import Ground, Terrain
 from ..models import networks
+from ..models.stations.surroundings import Query
 from ..models.turbulence import inputs
 from .methods import Method, bundled_flow, label_of, model_for
 from .points import Record, Site, Stations, records_of
 from .reports import station_reports
-from .surroundings import PARTLY_MISSING, each_surroundings
+from .surroundings import PARTLY_MISSING, in_batches
 
 
 def cell_size_m(ground: Ground) -> float:
@@ -44,16 +46,18 @@ def turbulence_intensity(
     notes = np.repeat(sited.notes[:, None], len(directions), 1)
     ti, spread, eurocode = np.full((3, *notes.shape), np.nan)
     with optional_text_file(output_report) as write_report:
-        for index, around in each_surroundings(ground, sited.places, usable, cell_size_m(ground), progress):
-            given = inputs.of_place(around, [sited.heights_m[index]], directions, flow_network)
-            ti[index] = eurocode[index] = given["eurocode"]
-            notes[index, around.is_partly_missing(directions)] = PARTLY_MISSING
+        for batch in in_batches(ground, sited.places, usable, cell_size_m(ground), progress):
+            queries = [Query(around, [sited.heights_m[index]], directions) for index, around in batch.items()]
+            given, chosen = concatenated(inputs.of_places(queries, flow_network)), list(batch)
+            ti[chosen] = eurocode[chosen] = given["eurocode"].reshape(len(batch), -1)
+            for index, around in batch.items():
+                notes[index, around.is_partly_missing(directions)] = PARTLY_MISSING
             if network:
                 from ..models.learning.ensemble import each_members
 
-                network.card.warn_outside(progress, height_m=sited.heights_m[index])
-                members = np.minimum(each_members(networks.for_prediction(network), given)[..., 0], 1)
-                ti[index], spread[index] = members.mean(0), members.std(0)
+                network.card.warn_outside(progress, height_m=sited.heights_m[chosen])
+                members = each_members(networks.for_prediction(network), given).reshape(-1, len(batch), len(directions))
+                ti[chosen], spread[chosen] = np.minimum(members, 1).mean(0), np.minimum(members, 1).std(0)
         columns = {"direction": directions[None], "ti": ti, "ti_spread": spread, "ti_eurocode": eurocode}
         records = records_of(columns, notes, "ti", progress)
         about = {"model": label_of(network, "Eurocode"), **terrain.provenance()}

@@ -112,8 +112,10 @@ def is_switchable(layer: QgsMapLayer | None) -> bool:
 def show_band(layer: QgsRasterLayer, band: int) -> None:
     title = layer.customProperty(TITLE_PROPERTY)
     layer.renderer().setBand(band)
-    if layer.bandCount() > 1 and layer.name().startswith(title):  # a name that the user gave stays
-        layer.setName(f"{title} · {band_names(layer)[band - 1]}")
+    shown = band_names(layer)[band - 1]
+    is_news = shown[:1].isdigit() and f"at {shown}" not in title
+    if is_news and layer.name().startswith(title):  # a name that the user gave stays
+        layer.setName(f"{title} · {shown}")
     layer.emitStyleChanged()
     layer.triggerRepaint()
     for other in QgsProject.instance().mapLayers().values():

@@ -22,7 +22,7 @@ class Network:
     def __init__(self, folder: Path) -> None:
         self._rng = np.random.default_rng(0)
         ground = ndimage.gaussian_filter(self._rng.normal(size=(600, 600)), 9)
-        self.dem = write(folder / "dem.tif", 500 + 130 * ground / ground.std(), 100)
+        self.dem = write(folder / "dem.tif", 800 + 130 * ground / ground.std(), 100)
         self.terrain = jobs.Terrain(self.dem)
         self._xy = CENTRE + 6000.0 * (self._rng.permutation(np.argwhere(np.ones((7, 7)))) - 3)
         self.sites = [jobs.Site(jobs.Point(*xy), str(at), {"id": at}) for at, xy in enumerate(self._xy.tolist())]

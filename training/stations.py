@@ -8,12 +8,13 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
 
 from ..common import resample
-from ..common.arrays import Array
+from ..common.arrays import Array, concatenated
 from ..common.progress import Progress
 from ..common.wind import WATER_Z0_M
 from ..geodata import tables
@@ -24,7 +25,7 @@ from ..jobs.training.stations import StationData, gust_records, gust_samples
 from ..models.learning.ensemble import Samples, picked
 from ..models.orography.examples import WESTERLY, KnownFlow
 from ..models.orography.relief import turbulence_intensity
-from ..models.stations.surroundings import DISTANCES_M, Surroundings, View, view_sizes
+from ..models.stations.surroundings import DISTANCES_M, Query, Surroundings, View, view_sizes
 from ..models.turbulence import inputs as turbulence_inputs
 from .sources import SHARED_DATA
 
@@ -94,7 +95,7 @@ def joined(parts: Sequence[Samples]) -> Samples:
         owner = np.searchsorted(starts, chosen, "right") - 1
         found = [part.inputs_of(chosen[owner == at] - starts[at]) for at, part in enumerate(parts)]
         back = np.argsort(np.argsort(owner, kind="stable"))
-        return {name: np.concatenate([each[name] for each in found])[back] for name in found[0]}
+        return picked(concatenated(found), back)
 
     stations, places = (
         np.concatenate([getattr(each, name) + offset for each, offset in zip(parts, offsets)])
@@ -118,19 +119,23 @@ def _iceland_roughness(folder: Path) -> Path:
 
 def turbulence_data(flows: Sequence[KnownFlow], rng: np.random.Generator) -> Samples:
     """Model-labelled: the hills' effect from RANS, on the intensity that the roughness model gives."""
-    parts, cases = zip(*((part, number) for number, known in enumerate(flows) for part in _points_of(known, rng)))
-    table = {name: np.concatenate([part[name] for part in parts]).astype("f4") for name in parts[0]}
+    network = bundled_flow()
+    parts, cases = zip(
+        *((part, number) for number, known in enumerate(flows) for part in _points_of(known, network, rng))
+    )
+    table = concatenated(parts)
     stations = np.repeat(cases, [len(part["label"]) for part in parts])
     places = np.unique([known.place for known in flows], return_inverse=True)[1]
     observed = table.pop("label")
     return Samples(lambda chosen: picked(table, chosen), observed, stations, places)
 
 
-def _points_of(known: KnownFlow, rng: np.random.Generator) -> Iterator[dict[str, Array]]:
+def _points_of(known: KnownFlow, network: Any, rng: np.random.Generator) -> Iterator[dict[str, Array]]:
     """On ground as a DEM would show it. A third of the points get a coast upwind, out on the plain."""
-    network, ground_m = bundled_flow(), known.surveyed(rng).ground_m
+    ground_m = known.surveyed(rng).ground_m
     cell_m = float(np.clip(known.cell_m, turbulence_inputs.FINEST_CELL_M, turbulence_inputs.WIDEST_CELL_M))
-    for row, column in rng.integers(10, len(ground_m) - 10, (_POINTS_A_CASE, 2)):
+    cells, queries = rng.integers(10, len(ground_m) - 10, (_POINTS_A_CASE, 2)), []
+    for row, column in cells:
         coast = column - rng.uniform(300, 6000) / known.cell_m if rng.random() < 1 / 3 else -np.inf
         heights_m, log_z0 = [], []
         for size_m, reach in view_sizes(cell_m, DISTANCES_M[-1]):
@@ -138,8 +143,8 @@ def _points_of(known: KnownFlow, rng: np.random.Generator) -> Iterator[dict[str,
             heights_m.append(View(resample.on_lattice(ground_m.astype("f4"), row + steps, column + steps), size_m))
             land = resample.on_lattice(known.log_z0, row + steps, column + steps, cubic=False)
             log_z0.append(View(np.where(column + steps < min(coast, 0), np.log(WATER_Z0_M), land).astype("f4"), size_m))
-        around = Surroundings(heights_m, log_z0, [], 0.0)
-        given = turbulence_inputs.of_place(around, known.heights_m.tolist(), np.array([WESTERLY]), network)
+        queries.append(Query(Surroundings(heights_m, log_z0, [], 0.0), known.heights_m.tolist(), np.array([WESTERLY])))
+    for (row, column), given in zip(cells, turbulence_inputs.of_places(queries, network)):
         yield {
             **given,
             "label": turbulence_intensity(known.flow[:, :, row, column], known.heights_m, np.exp(given["log_z0"])),

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 
-from ...common.arrays import Array
+from ...common.arrays import Array, concatenated
 from ...common.errors import InputError
 from ...common.files import PathLike
 from ...common.progress import SILENT, Progress
@@ -20,12 +19,12 @@ from ...geodata.weather.series import NO_HINTS, Hints
 from ...models.gust import inputs as gust_inputs
 from ...models.gust import physics
 from ...models.learning.places import places_of
-from ...models.stations.surroundings import Surroundings
+from ...models.stations.surroundings import Query
 from ...models.turbulence import inputs as turbulence_inputs
 from ..methods import bundled_flow
 from ..points import Record, Site, locate
 from ..station_weather import StationWeather
-from ..surroundings import each_surroundings
+from ..surroundings import in_batches
 from ..turbulence import cell_size_m
 from .records import Fields, Records
 from .run import FROM_SCRATCH, Run, Trained, Training
@@ -63,13 +62,12 @@ class StationData:
         records.columns |= {} if winds.aloft is None else {"aloft": winds.aloft}
         records.drop(np.isnan(winds.speed_ms), "the wind file does not cover its place and time")
 
-    def samples(
-        self, observed: Array, cell_m: float, of_place: Callable[[Surroundings, float, Array], dict[str, Array]]
-    ) -> Samples:
+    def samples(self, observed: Array, cell_m: float, of_places: Callable[..., list[dict[str, Array]]]) -> Samples:
         """The ground is read once for each station, height and five degrees of direction."""
         from ...models.learning.ensemble import Samples, picked
 
         records, parts, rows, first = self.records, [], np.zeros(len(observed), int), 0
+        flow_network = bundled_flow()
         knots = np.rint(records["direction"] / _KNOT_DEG) * _KNOT_DEG % 360
         present = np.unique(records["station"])
         places = np.full(len(self._notes), -1)
@@ -80,16 +78,19 @@ class StationData:
             raise InputError(
                 f"{records.called} has usable records from one place only, and one must be held out: add stations."
             )
-        for station, around in each_surroundings(
-            self.ground, self._pixels, present, cell_m, self._progress.part(0.5, 1)
-        ):
-            own = np.flatnonzero(records["station"] == station)
-            for height_m in np.unique(records["height"][own]).tolist():
-                chosen = own[records["height"][own] == height_m]
-                directions, index = np.unique(knots[chosen], return_inverse=True)
-                parts.append(of_place(around, height_m, directions))
-                rows[chosen], first = first + index, first + len(directions)
-        table = {name: np.concatenate([part[name] for part in parts]).astype("f4") for name in parts[0]}
+        for batch in in_batches(self.ground, self._pixels, present, cell_m, self._progress.part(0.5, 1)):
+            queries = []
+            for station, around in batch.items():
+                own = np.flatnonzero(records["station"] == station)
+                for height_m in np.unique(records["height"][own]).tolist():
+                    chosen = own[records["height"][own] == height_m]
+                    directions, index = np.unique(knots[chosen], return_inverse=True)
+                    queries.append(Query(around, [height_m], directions))
+                    rows[chosen], first = first + index, first + len(directions)
+            for at in range(0, len(queries), len(batch)):
+                self._progress.check()
+                parts += of_places(queries[at : at + len(batch)], flow_network)
+        table = concatenated(parts)
         return Samples(lambda chosen: picked(table, rows[chosen]), observed, records["station"], places)
 
     def described(self) -> tuple[str, dict[str, Any]]:
@@ -116,12 +117,12 @@ class StationData:
 
 
 def gust_samples(data: StationData, lowest_speed_ms: float) -> Samples:
-    records, flow_network = data.records, bundled_flow()
+    records = data.records
     records.drop(records["speed"] < lowest_speed_ms, f"the speed is under {lowest_speed_ms:g} m/s")
     samples = data.samples(
         records["gust"] / records["speed"],
         gust_inputs.CELL_M,
-        partial(gust_inputs.of_place, flow_network=flow_network),
+        gust_inputs.of_places,
     )
     columns = [records.columns.get(name) for name in ("speed", "direction", "duration", "aloft")]
 
@@ -208,7 +209,7 @@ def train_turbulence(
     with Run("turbulence", training, (output, output_report), [observations], progress) as run:
         from ...models.turbulence.lesson import TurbulenceLesson
 
-        ground, flow_network = Ground(terrain, run.preparing), bundled_flow()
+        ground = Ground(terrain, run.preparing)
         records = Records(_table(observations, progress), stations, fields, speed_unit, height_m)
         records.add_speed("standard deviation", fields.deviation)
         records.add_directions(fields.direction)
@@ -219,7 +220,7 @@ def train_turbulence(
         samples = data.samples(
             records["standard deviation"] / records["speed"],
             cell_size_m(ground),
-            lambda around, height, directions: turbulence_inputs.of_place(around, [height], directions, flow_network),
+            turbulence_inputs.of_places,
         )
         trained = run.train(TurbulenceLesson(samples, training.seed, anchored=False), *data.described())
         return replace(trained, stations=data.errors(run.held_out))

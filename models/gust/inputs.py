@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +12,14 @@ from ...common.arrays import Array
 from ...common.wind import components
 from ..orography.relief import LEFT, LOG_K, SPEEDUP, UP
 from ..roughness.boundary_layers import felt_log_z0
-from ..stations.surroundings import DISTANCES_M, RAYS_DEG, Surroundings, band_means
+from ..stations.surroundings import DISTANCES_M, RAYS_DEG, Query, Surroundings, band_means
 from . import upper_air
 
 CELL_M = 100.0
 """Every DEM is seen at the resolution of those that the bundled model learned from."""
 _EDGES_M = (0, 200, 500, 1200, 2700, 5500, 11_000)
 _WIDE_EDGES_M = (0, 500, 2700, 11_000)
+_LOOKING_DEG = (0, 180, -30, 30, -75, 75)
 _SECTOR_POINTS = np.searchsorted(DISTANCES_M, np.geomspace(100, 10_000, 10))
 _FLOW_HEIGHTS_M, _FLOW_ALONG = (10.0, 50.0, 200.0), range(-32, 16)
 _GRASS = float(np.log(0.03))
@@ -37,21 +40,27 @@ GROUPS = {
 }
 
 
-def of_place(around: Surroundings, height_m: float, directions_deg: Array, flow_network: Any) -> dict[str, Array]:
-    """A sample for each direction. Without a flow network, only what the physical model takes."""
-    each = np.ones(len(directions_deg), "f4")
-    found = {"log_z0": felt_log_z0(around.rings(directions_deg), height_m), "height_m": height_m * each}
+def of_places(queries: Sequence[Query], flow_network: Any) -> list[dict[str, Array]]:
+    """For one height each, a sample for each direction. Without a flow network, only what the physical model takes."""
+    found = [
+        {
+            "log_z0": felt_log_z0(each.around.rings(each.directions_deg), each.heights_m[0]),
+            "height_m": np.full(len(each.directions_deg), each.heights_m[0]),
+        }
+        for each in queries
+    ]
     if flow_network is None:
         return found
-    rise_m = around.rise_m(directions_deg)
-    return {
-        **found,
-        "relief": _relief(around, rise_m, directions_deg),
-        "sector": np.arcsinh(rise_m[..., _SECTOR_POINTS] / 100).reshape(len(each), -1),
-        "flow": _flow(around, directions_deg, flow_network),
-        "elevation": np.tanh(around.elevation_m / 100) * each,  # only near the sea does it mean the same everywhere
-        "sea": band_means(around.water(directions_deg).mean(1), _WIDE_EDGES_M),
-    }
+    from ..stations.local_flow import local_flows
+
+    # Over grass and at fixed heights, so that roughness and height act through the physical backbone alone.
+    flows = local_flows(
+        flow_network, [replace(each, heights_m=_FLOW_HEIGHTS_M) for each in queries], _FLOW_ALONG, _GRASS
+    )
+    return [
+        {**own, **_ground(each.around, each.directions_deg), "flow": _flow(flow)}
+        for own, each, flow in zip(found, queries, flows)
+    ]
 
 
 def of_wind(speed_ms: Array, direction_deg: Array, duration_s: Any, aloft: Array | None) -> dict[str, Array]:
@@ -69,29 +78,35 @@ def reference(like: dict[str, Array]) -> dict[str, Array]:
     return {name: np.full(array.shape, values.get(name, 0.0)) for name, array in like.items()}
 
 
-def _relief(around: Surroundings, rise_m: Array, directions_deg: Array) -> Array:
-    slopes = rise_m / np.maximum(DISTANCES_M, CELL_M)
-    behind = around.rise_m(directions_deg + 180).mean(1) / np.maximum(DISTANCES_M, CELL_M)
-    circle = around.rise_m(np.arange(0, 360, 30.0)).reshape(-1, len(DISTANCES_M)) / np.maximum(DISTANCES_M, CELL_M)
-    mean = band_means(slopes.mean(1), _EDGES_M)
-    steepest = np.maximum.reduceat(slopes.max(1), np.searchsorted(DISTANCES_M, _EDGES_M[:-1]), -1)
-    steps = np.abs(np.diff(rise_m, prepend=0) / np.diff(DISTANCES_M, prepend=0)).mean(1)
-    all_round = np.concatenate([band_means(circle.mean(0), _WIDE_EDGES_M), band_means(circle.std(0), _WIDE_EDGES_M)])
-    parts = [mean, steepest, band_means(steps, _EDGES_M), band_means(behind, _WIDE_EDGES_M)]
-    for aside_deg in (35, 80):  # the lower and the higher side, which is the same in a mirror
-        sides = [
-            around.rise_m(directions_deg + turn).mean(1) / np.maximum(DISTANCES_M, CELL_M)
-            for turn in (-aside_deg, aside_deg)
-        ]
-        parts += list(np.sort(band_means(np.array(sides), _WIDE_EDGES_M), 0))
-    return np.arcsinh(12 * np.concatenate([*parts, np.tile(all_round, (len(mean), 1))], 1))
+def _ground(around: Surroundings, directions_deg: Array) -> dict[str, Array]:
+    bearings = np.append(np.add.outer(_LOOKING_DEG, directions_deg), np.arange(0, 360, 30)) % 360
+    distinct, index = np.unique(bearings, return_inverse=True)
+    *looking, circle = np.split(
+        around.rise_m(distinct)[index], len(directions_deg) * np.arange(1, len(_LOOKING_DEG) + 1)
+    )
+    return {
+        "relief": _relief(np.array(looking), circle),
+        "sector": np.arcsinh(looking[0][..., _SECTOR_POINTS] / 100).reshape(len(directions_deg), -1),
+        "elevation": np.full(len(directions_deg), np.tanh(around.elevation_m / 100)),  # higher up, it does not travel
+        "sea": band_means(around.water(directions_deg).mean(1), _WIDE_EDGES_M),
+    }
 
 
-def _flow(around: Surroundings, directions_deg: Array, network: Any) -> Array:
-    """Over grass and at fixed heights, so that roughness and height act through the physical backbone alone."""
-    from ..stations.local_flow import local_flow
+def _relief(looking_m: Array, circle_m: Array) -> Array:
+    """Of two sides, the lower and the higher are taken, which is the same in a mirror."""
+    slopes, circle = (
+        rise_m / np.maximum(DISTANCES_M, CELL_M) for rise_m in (looking_m, circle_m.reshape(-1, len(DISTANCES_M)))
+    )
+    mean = band_means(slopes[0].mean(1), _EDGES_M)
+    steepest = np.maximum.reduceat(slopes[0].max(1), np.searchsorted(DISTANCES_M, _EDGES_M[:-1]), -1)
+    steps = band_means(np.abs(np.diff(looking_m[0], prepend=0) / np.diff(DISTANCES_M, prepend=0)).mean(1), _EDGES_M)
+    wide = band_means(slopes.mean(2), _WIDE_EDGES_M)
+    all_round = np.tile(band_means(np.array([circle.mean(0), circle.std(0)]), _WIDE_EDGES_M).ravel(), (len(mean), 1))
+    parts = [mean, steepest, steps, wide[1], *np.sort(wide[2:4], 0), *np.sort(wide[4:], 0), all_round]
+    return np.arcsinh(12 * np.concatenate(parts, 1))
 
-    flow = local_flow(network, around, np.full((1, 1), _GRASS), _FLOW_ALONG, _FLOW_HEIGHTS_M, directions_deg)
+
+def _flow(flow: Array) -> Array:
     parts = [
         3 * np.log(np.maximum(1 + flow[SPEEDUP], 0.2)),
         flow[LOG_K],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +55,7 @@ class Relief:
 
 def wind_axes(direction_deg: float) -> tuple[Array, Array]:
     """Unit vectors (right, up on the map) along a wind from this direction, and to its left."""
-    sine, cosine = np.round([np.sin(np.radians(direction_deg)), np.cos(np.radians(direction_deg))], 12)
+    sine, cosine = (round(of(math.radians(direction_deg)), 12) for of in (math.sin, math.cos))
     return np.array([-sine, -cosine]), np.array([cosine, -sine])
 
 

@@ -1,4 +1,4 @@
-"""The flow network at a single point: on a small frame for each direction, so that no map has to be computed."""
+"""The flow network at single points: on a small frame for each direction, so that no map has to be computed."""
 
 from __future__ import annotations
 
@@ -15,47 +15,56 @@ from ..orography.neural import cropped
 from ..orography.other_scales import add_effect, bounded, effect_of
 from ..orography.relief import CHANNELS, Relief
 from ..orography.wind_frame import WindFrame
-from .surroundings import REACH_CELLS, Surroundings
+from .surroundings import REACH_CELLS, Query
 
 _KNOT_DEG = 15
 _LEFT = range(-16, 16)
 
 
 @torch.inference_mode()
-def local_flow(
-    network: Any, around: Surroundings, log_z0: Array, along: range, heights_m: Sequence[float], directions_deg: Array
-) -> Array:
-    """On (channel, direction, height). It is solved every 15 degrees, and interpolated between."""
-    place = directions_deg / _KNOT_DEG
-    sides = np.array([np.floor(place), np.ceil(place)]) % (360 // _KNOT_DEG)
-    knots, index = np.unique(sides, return_inverse=True)
-    view = around.heights_m[0]
-    relief = Relief(view.values, view.cell_m, log_z0, np.s_[:, :])
-    frame = WindFrame((knots * _KNOT_DEG - around.up_deg).tolist(), (REACH_CELLS, REACH_CELLS), _LEFT, along)
-    features, scales = Features(relief).in_frame(frame)
-    reach = network.halo
-    window = (
-        slice(-_LEFT.start - reach, -_LEFT.start + reach + 2),
-        slice(-along.start - reach, -along.start + reach + 2),
+def local_flows(network: Any, queries: Sequence[Query], along: range, log_z0: float | None = None) -> list[Array]:
+    """Each on (channel, direction, height). It is solved every 15 degrees, and interpolated between.
+
+    The queries must have equally many heights. `log_z0` takes the place of their own roughness.
+    """
+    points = [_Point(query, along, log_z0) for query in queries]
+    features = torch.cat([each.features for each in points])
+    size = max(each.scales.shape[2:] for each in points)
+    scales = torch.cat([each.scales.expand(-1, -1, *size) for each in points])
+    halo, heights_cells = network.halo, torch.cat([each.heights_cells for each in points])
+    rows, columns = (slice(-cells.start - halo, -cells.start + halo + 2) for cells in (_LEFT, along))
+    flows = network.detail(
+        *cropped(features, scales, network.context(features, scales), (rows, columns)), heights_cells, CHANNELS
     )
-    heights_cells = torch.tensor(list(heights_m)).float().expand(len(knots), -1) / view.cell_m
-    flow = network.detail(
-        *cropped(features, scales, network.context(features, scales), window), heights_cells, CHANNELS
-    )
-    at_knots = flow[..., reach, reach].numpy()
-    add_effect(
-        at_knots.swapaxes(0, 1), _wide_effect(around, float(np.exp(log_z0.mean())), heights_m, frame.directions_deg)
-    )
-    before, after = at_knots[index.reshape(sides.shape)]
-    return bounded((before + (after - before) * (place % 1).astype("f4")[:, None, None]).swapaxes(0, 1).copy())
+    at_knots = flows[..., halo, halo].split([len(each.features) for each in points])
+    return [point.finished(flow.numpy().swapaxes(0, 1)) for point, flow in zip(points, at_knots)]
 
 
-def _wide_effect(
-    around: Surroundings, z0_m: float, heights_m: Sequence[float], directions_deg: Sequence[float]
-) -> Array:
-    """Of the relief that is wider than the network sees, on (2, direction, height)."""
-    near, wide = around.heights_m[:2]
-    spectrum, middle = Spectrum(wide.values, wide.cell_m), len(wide.values) // 2
-    band = spectrum.smooth(NEAR_CELLS * near.cell_m)
-    terms = np.array([spectrum.response(height_m, z0_m, band)[:, middle, middle] for height_m in heights_m])
-    return effect_of(np.einsum("dpt,ht->pdh", np.array([direction_weights(each) for each in directions_deg]), terms))
+class _Point:
+    def __init__(self, query: Query, along: range, log_z0: float | None) -> None:
+        around, self._query, view = query.around, query, query.around.heights_m[0]
+        self._place = query.directions_deg / _KNOT_DEG
+        knots, self._sides = np.unique(
+            np.array([np.floor(self._place), np.ceil(self._place)]) % (360 // _KNOT_DEG), return_inverse=True
+        )
+        self._frame = WindFrame((knots * _KNOT_DEG - around.up_deg).tolist(), (REACH_CELLS, REACH_CELLS), _LEFT, along)
+        self._log_z0 = around.log_z0[0].values if log_z0 is None else np.full((1, 1), log_z0)
+        self.features, self.scales = Features(Relief(view.values, view.cell_m, self._log_z0, np.s_[:, :])).in_frame(
+            self._frame
+        )
+        self.heights_cells = torch.tensor(list(query.heights_m)).float().expand(len(knots), -1) / view.cell_m
+
+    def finished(self, at_knots: Array) -> Array:
+        add_effect(at_knots, self._wide_effect())
+        before, after = (at_knots[:, side] for side in self._sides.reshape(2, -1))
+        return bounded(before + (after - before) * (self._place % 1).astype("f4")[:, None])
+
+    def _wide_effect(self) -> Array:
+        """Of the relief that is wider than the network sees, on (2, direction, height)."""
+        near, wide = self._query.around.heights_m[:2]
+        spectrum, middle = Spectrum(wide.values, wide.cell_m), len(wide.values) // 2
+        band, z0_m = spectrum.smooth(NEAR_CELLS * near.cell_m), float(np.exp(self._log_z0.mean()))
+        terms = [spectrum.response(height_m, z0_m, band)[:, middle, middle] for height_m in self._query.heights_m]
+        return effect_of(
+            np.einsum("dpt,ht->pdh", [direction_weights(each) for each in self._frame.directions_deg], terms)
+        )

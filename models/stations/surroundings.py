@@ -86,6 +86,13 @@ class Surroundings:
         return found
 
 
+@dataclass(frozen=True)
+class Query:
+    around: Surroundings
+    heights_m: Sequence[float]
+    directions_deg: Array
+
+
 def band_means(values: Array, edges_m: Sequence[float]) -> Array:
     """Over the distances on the last axis, between each edge and the next."""
     starts = np.searchsorted(DISTANCES_M, edges_m)

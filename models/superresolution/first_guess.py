@@ -154,7 +154,9 @@ class Downscaler:
         mean_deg = float(direction_of(*fine.mean((1, 2))))
         if np.percentile(np.abs(signed_angle(direction_of(*fine[:, ::4, ::4]) - mean_deg)), 95) > _KNOT_DEG / 2:
             return direction_of(*wind), direction_of(*fine), round(mean_deg / _KNOT_DEG) * _KNOT_DEG
-        along, left, _ = self._grid.up(self._grid.down(self._fine(round(mean_deg))[:, levels].mean(1))).mean((1, 2))
+        along, left, _ = self._grid.up(
+            self._grid.down(self._fine(float(round(mean_deg) % 360))[:, levels].mean(1))
+        ).mean((1, 2))
         turn_deg = float(np.degrees(np.arctan2(-left, 1 + along)))  # the hills have turned the forecast's mean too
         mean_deg = round(mean_deg - turn_deg * (abs(turn_deg) > 2))
         return np.full(self._grid.shape, mean_deg, "f4"), np.full(fine.shape[1:], mean_deg, "f4"), mean_deg

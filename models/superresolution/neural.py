@@ -13,6 +13,8 @@ from ...common.wind import signed_angle
 from ..orography.wind_frame import Sampler, WindFrame
 from .first_guess import Guess
 
+_CELLS_AT_ONCE = 80_000
+
 
 @torch.inference_mode()
 def change(network: Any, guess: Guess, up_deg: float, check: Callable[[], None]) -> Array:
@@ -22,12 +24,12 @@ def change(network: Any, guess: Guess, up_deg: float, check: Callable[[], None])
     into = Sampler(frame.on_map(), (rows, columns))
     left, along = frame.locate(np.arange(rows)[:, None], np.arange(columns)[None])
     back = Sampler(torch.from_numpy(np.stack([along, left], -1))[None], (len(frame.left), len(frame.along)))
-    levels = []
-    for inputs, scales in zip(
-        torch.from_numpy(guess.inputs.astype("f4", copy=False)).transpose(0, 1), torch.from_numpy(guess.scales)
-    ):
+    levels, at_once = [], max(_CELLS_AT_ONCE // (len(frame.left) * len(frame.along)), 1)
+    by_level = torch.from_numpy(guess.inputs.astype("f4", copy=False)).transpose(0, 1)
+    for inputs, scales in zip(by_level.split(at_once), torch.from_numpy(guess.scales).split(at_once)):
         check()
-        turned = into.linear(inputs[None]).contiguous(memory_format=torch.channels_last)
-        levels.append(back.linear(network(turned, scales[None, :, None, None]))[0].numpy())
+        turned = into.linear(inputs.flatten(0, 1)[None])[0].unflatten(0, inputs.shape[:2])
+        correction = network(turned.contiguous(memory_format=torch.channels_last), scales[..., None, None])
+        levels += list(back.linear(correction.flatten(0, 1)[None]).reshape(-1, 3, rows, columns).numpy())
     aligned = np.clip(2 - np.abs(signed_angle(guess.direction_deg - guess.mean_direction_deg)) / 25, 0, 1)
     return network.uses_flow_model * guess.detail + np.stack(levels, 1) * guess.relief_matters * aligned

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,28 +12,31 @@ from ...common.arrays import Array
 from ...common.wind import components
 from ..orography import relief
 from ..roughness.boundary_layers import felt_log_z0
-from ..stations.surroundings import DISTANCES_M, MIDDLE_RAY, Surroundings
+from ..stations.surroundings import DISTANCES_M, MIDDLE_RAY, Query
 from . import eurocode
 
-FINEST_CELL_M, WIDEST_CELL_M = 25.0, 100.0
+FINEST_CELL_M, WIDEST_CELL_M = 40.0, 100.0
 PROFILE, FLOW = len(DISTANCES_M), 6
 _FLOW_ALONG = range(-44, 20)
 
 
-def of_place(
-    around: Surroundings, heights_m: Sequence[float], directions_deg: Array, flow_network: Any
-) -> dict[str, Array]:
+def of_places(queries: Sequence[Query], flow_network: Any) -> list[dict[str, Array]]:
     """A sample for each height and direction, directions running fastest. Without a network, only Eurocode's value."""
-    log_z0 = around.roughness(directions_deg)[:, MIDDLE_RAY]
-    found = {"eurocode": np.concatenate([eurocode.turbulence_intensity(log_z0, height_m) for height_m in heights_m])}
+    found = []
+    for each in queries:
+        log_z0 = each.around.roughness(each.directions_deg)[:, MIDDLE_RAY]
+        found.append({"eurocode": np.concatenate([eurocode.turbulence_intensity(log_z0, z) for z in each.heights_m])})
     if flow_network is None:
         return found
-    from ..stations.local_flow import local_flow
+    from ..stations.local_flow import local_flows
 
-    levels_m = [*heights_m, 2 * around.heights_m[0].cell_m]
-    flows = local_flow(flow_network, around, around.log_z0[0].values, _FLOW_ALONG, levels_m, directions_deg).swapaxes(
-        1, 2
-    )
+    taller = [replace(each, heights_m=[*each.heights_m, 2 * each.around.heights_m[0].cell_m]) for each in queries]
+    flows = local_flows(flow_network, taller, _FLOW_ALONG)
+    return [{**own, **_with_flow(each, flow.swapaxes(1, 2))} for own, each, flow in zip(found, queries, flows)]
+
+
+def _with_flow(query: Query, flows: Array) -> dict[str, Array]:
+    around, heights_m, directions_deg = query.around, query.heights_m, query.directions_deg
     flow, above = flows[:, :-1].reshape(len(flows), -1), np.tile(flows[:, -1], len(heights_m))
     height_m, rings = np.repeat(heights_m, len(directions_deg)), around.rings(directions_deg)
     felt = np.concatenate([felt_log_z0(rings, each) for each in heights_m])
@@ -43,7 +47,6 @@ def of_place(
         "compass": np.stack(components(1.0, directions_deg), 1),
     }
     return {
-        **found,
         **{name: np.tile(values, (len(heights_m), 1)) for name, values in by_direction.items()},
         "backbone": relief.turbulence_intensity(flow, height_m, np.exp(felt)),
         "flow": np.stack(

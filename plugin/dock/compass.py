@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QCheckBox, QDial, QGridLayout, QSpinBox, QWidget
 
 from ...processing_provider.translation import tr
+from .theme import ink_on
 
 _RADIUS = 40
 
@@ -35,14 +36,12 @@ class Dial(QDial):
         painter, palette = QPainter(self), self.palette()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(self.width() / 2, self.height() / 2)
-        painter.setPen(palette.windowText().color())
+        painter.setPen(ink_on(palette.window()))
         for name, (x, y) in zip((tr("N"), tr("E"), tr("S"), tr("W")), ((0, -1), (1, 0), (0, 1), (-1, 0))):
             painter.drawText(
                 QRectF(x * (_RADIUS + 9) - 20, y * (_RADIUS + 9) - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, name
             )
-        painter.setPen(
-            QPen(palette.highlight().color(), 2) if self.hasFocus() else QPen(palette.windowText().color(), 1)
-        )
+        painter.setPen(QPen(palette.highlight().color(), 2) if self.hasFocus() else QPen(ink_on(palette.window()), 1))
         painter.setBrush(palette.base())
         painter.drawEllipse(QPointF(0, 0), _RADIUS, _RADIUS)
         for _ in range(12):

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...common.progress import Epoch
 from ...processing_provider.translation import tr
+from .theme import ink_on
 
 
 class LossPlot(QWidget):
@@ -31,7 +32,7 @@ class LossPlot(QWidget):
         self.update()
 
     def paintEvent(self, _event: Any) -> None:
-        painter, ink = QPainter(self), self.palette().text().color()
+        painter, ink = QPainter(self), ink_on(self.palette().base())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(self.rect().adjusted(8, 0, -8, 0), self.palette().base())
         words = QRectF(self.rect().adjusted(14, 3, -14, -3))

@@ -47,11 +47,11 @@ class ModelsTab(QWidget):
         layout.addWidget(self.card, 1, 0, 1, 3)
         self.buttons: dict[str, QPushButton] = {}
         actions: dict[str, tuple[str, Callable[[], None]]] = {
-            "default": (tr("Make de&fault"), self._make_default),
-            "report": (tr("&Report"), self._open_report),
-            "delete": (tr("&Delete…"), self._delete),
-            "import": (tr("&Import…"), self._import),
-            "export": (tr("&Export…"), self._export),
+            "default": (tr("Make default"), self._make_default),
+            "report": (tr("Report"), self._open_report),
+            "delete": (tr("Delete…"), self._delete),
+            "import": (tr("Import…"), self._import),
+            "export": (tr("Export…"), self._export),
         }
         for index, (name, (title, action)) in enumerate(actions.items()):
             self.buttons[name] = QPushButton(title)

@@ -18,7 +18,7 @@ class Dock(QgsDockWidget):
         self.setObjectName("OrowindDock")
         self.predict, self.train, self.models = PredictTab(), TrainTab(), ModelsTab()
         self.tabs = QTabWidget()
-        for tab, title in ((self.predict, tr("&Predict")), (self.train, tr("&Train")), (self.models, tr("&Models"))):
+        for tab, title in ((self.predict, tr("Predict")), (self.train, tr("Train")), (self.models, tr("Models"))):
             self.tabs.addTab(tab, title)
         self.train.modelsChanged.connect(self.models.refresh)
         self.tabs.currentChanged.connect(self._refresh)

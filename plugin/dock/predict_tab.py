@@ -29,7 +29,7 @@ class PredictTab(JobTab):
             tr("Gusts at stations"),
             tr("Turbulence at points"),
         )
-        super().__init__(dict(zip(_KINDS, titles)), tr("&Run"))
+        super().__init__(dict(zip(_KINDS, titles)), tr("Run"))
 
     def make_form(self, key: str) -> Form:
         form = Form(key, _KINDS[key], _FOR_THE_TOOLBOX, (*_FOLDED, *["WIND"] * (key == "gustfactor")))

@@ -31,7 +31,7 @@ class Runner(QWidget):
 
     def __init__(self, verb: str) -> None:
         super().__init__()
-        self.start_button, self.cancel_button = QPushButton(verb), QPushButton(tr("&Cancel"))
+        self.start_button, self.cancel_button = QPushButton(verb), QPushButton(tr("Cancel"))
         self.bar, self.time_left, self.messages = QProgressBar(), plain_label(), QPlainTextEdit()
         self.messages.setReadOnly(True)
         self.messages.setTabChangesFocus(True)

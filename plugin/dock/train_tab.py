@@ -25,7 +25,7 @@ class TrainTab(JobTab):
             "trainroughness": tr("Roughness model, from maps"),
             "trainsuperresolution": tr("Super-resolution model, from fine fields"),
         }
-        super().__init__(jobs, tr("&Start training"))
+        super().__init__(jobs, tr("Start training"))
         self.plot, self._output = LossPlot(), Path()
         self.plot.hide()
         self.rows.insertWidget(2, self.plot)

@@ -102,8 +102,8 @@ def metres_per_second(called: str, heading: str, unit: str | None) -> float:
 
 
 def moment(text: str) -> np.datetime64:
-    """An ISO 8601 time, in UTC unless it says otherwise. NaT for anything else."""
-    found = _ISO.fullmatch(text.strip())
+    """An ISO 8601 time or one like 31.01.2020 12:00, in UTC unless it says otherwise. NaT for anything else."""
+    found = _ISO.fullmatch(re.sub(r"^(\d\d?)\.(\d\d?)\.(\d{4})", r"\3-\2-\1", text.strip()))
     if not found:
         return np.datetime64("NaT", "s")
     year, month, day, hour, minute, second = (int(part or 0) for part in found.groups()[:6])

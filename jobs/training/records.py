@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -94,7 +95,7 @@ class Records:
         texts = self._table.texts(self._table.column(*([heading] if heading else _TIME_HEADINGS)))
         known = {text: values.moment(text) for text in set(texts)}
         self.columns["time"] = np.array([known[text] for text in texts], "datetime64[s]")[self["row"]]
-        self.drop(np.isnat(self["time"]), "the time is not ISO 8601")
+        self.drop(np.isnat(self["time"]), "the time is not like 2020-01-31T12:00")
 
     def add_setting(self, name: str, heading: str | None, default: float) -> None:
         """From the table or else from the stations. Where it is blank, the default holds."""
@@ -119,6 +120,6 @@ def _joined(ids: Sequence[str], station_ids: Sequence[Any]) -> Array:
 
 def _key(value: Any) -> str:
     """So that 007, 7 and 7.0 are one station, as are ABO and abo."""
-    text = "" if value is None else str(value).strip().casefold()
+    text = "" if value is None else unicodedata.normalize("NFKC", str(value)).strip().casefold()
     whole = text.removesuffix(".0").removesuffix(",0")
     return str(int(whole)) if whole.isdecimal() and len(whole) < 30 else text

@@ -17,7 +17,7 @@ _FEWEST_PLACES = 4
 def places_of(lon: Array, lat: Array) -> tuple[Array, float]:
     """A number for each point, shared with all that are near it; and how near that is.
 
-    It is 5 km, unless that would leave too few places, as with the masts of one wind farm.
+    It is 5 km, unless that would leave too few places or most points in one, as with the masts of one wind farm.
     """
     lon, lat = np.radians(lon), np.radians(lat)
     points_m = _EARTH_RADIUS_M * np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], 1)
@@ -26,7 +26,8 @@ def places_of(lon: Array, lat: Array) -> tuple[Array, float]:
         pairs = tree.query_pairs(within_m, output_type="ndarray")
         links = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(lon), len(lon)))
         count, places = sparse.csgraph.connected_components(links, directed=False)
-        if count >= min(_FEWEST_PLACES, len(np.unique(points_m, axis=0))):
+        is_lopsided = np.bincount(places).max() > max(len(lon) / 2, 3)
+        if count >= min(_FEWEST_PLACES, len(np.unique(points_m, axis=0))) and not is_lopsided:
             break
     return places, within_m
 

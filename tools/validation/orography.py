@@ -104,7 +104,9 @@ def report(folder: Path, pictures: Path) -> None:
     (low, turn), (high, _) = rans(folder, "unseen*", 10), rans(folder, "unseen*", 100)
     row(f"RANS, {len(low['truth'])} tiles of unseen places, 10 m", low, "0.20 of linear")
     row("the same, 100 m", high, "0.27 of linear")
-    row("the same, turn at 10 m (degrees)", turn)
+    for height_m in (10, 100):
+        row(f"of those, Jacksboro's hills alone, {height_m} m", rans(folder, "unseen*jacksboro*", height_m)[0])
+    row("all tiles, turn at 10 m (degrees)", turn)
     row("RANS, one unseen tile of twice the width, 10 m", rans(folder, "large*", 10)[0])
     measured = row("Askervein measurements, 10 m", askervein(folder), "5")
     cfd = row("WAsP CFD at Parque Ficticio, 30 m", wasp_cfd(folder, 30), "7")

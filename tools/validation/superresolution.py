@@ -88,6 +88,7 @@ def divergence(field: FineField, wind_ms: Array) -> float:
 
 def report(folder: Path, _pictures: Path) -> None:
     fields = held_out()
+    hills = [at for at, field in enumerate(fields) if field.place == "jacksboro"]
     results = {
         title: {
             name: [resolved(folder, field, kind, ratio, **choice) for field in fields]
@@ -101,7 +102,10 @@ def report(folder: Path, _pictures: Path) -> None:
     )
     for title, by_model in results.items():
         first, *others = (float(np.mean([vector_error(*pair) for pair in pairs])) for pairs in by_model.values())
-        print_row(title, first, *(f"{error / first:.3f}" for error in others), INPUTS[title][2])
+        plain, network = (
+            sum(vector_error(*by_model[name][at]) for at in hills) for name in ("interpolation", "network")
+        )
+        print_row(title, first, *(error / first for error in others), network / plain, INPUTS[title][2])
     print_head("From every 4th column", ["measure", *MODELS, "RANS itself"])
     by_model = next(iter(results.values()))
     peaks = [

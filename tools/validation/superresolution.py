@@ -98,7 +98,13 @@ def report(folder: Path, _pictures: Path) -> None:
     }
     print_head(
         f"Super-resolution on {len(fields)} tiles of unseen places: mean vector error",
-        ["input", "interpolation (m/s)", *(f"{name} (share)" for name in list(MODELS)[1:]), "target"],
+        [
+            "input",
+            "interpolation (m/s)",
+            *(f"{name} (share)" for name in list(MODELS)[1:]),
+            "network, Jacksboro alone",
+            "target",
+        ],
     )
     for title, by_model in results.items():
         first, *others = (float(np.mean([vector_error(*pair) for pair in pairs])) for pairs in by_model.values())

@@ -32,8 +32,8 @@ from . import stations
 from .sources import GRID_KERNEL_FLOW, PIXEL_LOSS_ONLY, RRDB, SHARED_DATA, TRAINING, cut_again
 
 SEED = 0
-FLOW_STAGES = {"unet": ((150, 3e-3, 0), (130, 6e-3, 0), (18, 1.5e-3, 2)), "grid_kernel": ((14, 3e-3, 0),)}
-"""Epochs, rate and steadiness. From the second on, the ground also has the flaws of real DEMs."""
+FLOW_EPOCHS = {"unet": (150, 130), "grid_kernel": (14,)}
+"""On the meshes' own ground, and then with the flaws of real DEMs too."""
 FLOW_CREDIT = (
     "Terrain: NASA SRTM, NASA/METI ASTER GDEM, the sample DEMs of WindNinja (US Forest Service), Geodatastyrelsen, "
     "HydroSHEDS, and FlightGear's scenery of Iceland (from Viewfinder Panoramas). Solver: OpenFOAM v1912."
@@ -56,9 +56,9 @@ def flow(architecture: str) -> Model:
         notes="For neutral air. Not for stable air, thermal winds, cliffs, or heights within a canopy.",
     )
     models: list[Model] = []
-    for stage, (epochs, rate, steadiness) in enumerate(FLOW_STAGES[architecture]):
+    for stage, epochs in enumerate(FLOW_EPOCHS[architecture]):
         lesson = FlowLesson(flows, {"finse"}, SEED + stage, SILENT, roughen=stage > 0)
-        lesson.rate, lesson.steadiness = rate, steadiness
+        lesson.rate *= 1 + stage
         models.append(train(lesson, card, epochs, SEED + stage, SILENT, models[-1] if models else None).model)
     return models[-1]
 

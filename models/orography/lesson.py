@@ -17,7 +17,6 @@ from .examples import MARGIN, Example, KnownFlow
 from .features import ODD_FEATURES
 from .neural import cropped
 from .relief import CHANNELS, LEFT, SPEEDUP
-from .wind_frame import SIZE_STEP
 
 _CHANNEL_WEIGHTS = torch.tensor([1.0, 0.35, 0.5, 0.4, 0.12])
 # (examples, cells that the network sees, cells that are scored). Small crops alone would cut wakes off their hills.
@@ -32,8 +31,6 @@ class FlowLesson(Lesson):
     baseline = "linear model"
     epochs = 10
     weight_decay = 0.05
-    steadiness = 0.0
-    """The weight of the difference that it makes where the coarse grids happen to lie. It doubles the work."""
 
     def __init__(
         self,
@@ -68,18 +65,14 @@ class FlowLesson(Lesson):
         crops = [_crop(self._training[index], seen, scored, rng) for index in chosen]
         device = device_of(network)
         features, scales, heights, wanted = (_stacked(part).to(device) for part in zip(*crops))
-        first = (seen - scored) // 2
+        first, halo = (seen - scored) // 2, network.halo
+        window = slice(first - halo, first + scored + halo)
+        with torch.autocast(device.type, torch.bfloat16, enabled=device.type == "cpu" and has_bfloat16()):
+            features = features.contiguous(memory_format=torch.channels_last)
+            parts = cropped(features, scales, network.context(features, scales), (window, window))
+            flow = network.detail(*parts, heights, CHANNELS)[..., halo:-halo, halo:-halo]
         weights = wanted.isfinite() * _CHANNEL_WEIGHTS.to(device)[:, None, None, None]
-        if self.steadiness:
-            shifts = rng.integers(SIZE_STEP, size=(2, 2)).tolist()
-            flow, other = (
-                _predicted(network, *_shifted(features, scales, *by), heights, first + np.array(by), scored)
-                for by in shifts
-            )
-            miss = ((flow + other) / 2 - wanted.nan_to_num()).abs() + self.steadiness * (flow - other).abs()
-        else:
-            miss = (_predicted(network, features, scales, heights, [first, first], scored) - wanted.nan_to_num()).abs()
-        return (miss * weights).sum() / weights.sum().clamp(min=1)
+        return ((flow - wanted.nan_to_num()).abs() * weights).sum() / weights.sum().clamp(min=1)
 
     def compare(self, network: Any) -> Comparison:
         device, columns = device_of(network), []
@@ -105,25 +98,6 @@ class FlowLesson(Lesson):
 
     def valid_ranges(self) -> dict[str, list[float]]:
         return self._ranges
-
-
-def _predicted(
-    network: Any, features: Tensor, scales: Tensor, heights_cells: Tensor, corner: Any, cells: int
-) -> Tensor:
-    halo, device = network.halo, features.device.type
-    rows, columns = (slice(at - at % 2 - halo, at + at % 2 + cells + halo) for at in map(int, corner))
-    with torch.autocast(device, torch.bfloat16, enabled=device == "cpu" and has_bfloat16()):
-        features = features.contiguous(memory_format=torch.channels_last)
-        parts = cropped(features, scales, network.context(features, scales), (rows, columns))
-        flow = network.detail(*parts, heights_cells, CHANNELS)
-    return flow[..., corner[0] - rows.start :, corner[1] - columns.start :][..., :cells, :cells]
-
-
-def _shifted(features: Tensor, scales: Tensor, down: int, right: int) -> tuple[Tensor, Tensor]:
-    padding = (right, SIZE_STEP - right, down, SIZE_STEP - down)
-    return functional.pad(features, padding), scales if scales.shape[-1] == 1 else functional.pad(
-        scales, padding, "replicate"
-    )
 
 
 def _crop(example: Example, seen: int, scored: int, rng: np.random.Generator) -> tuple[Tensor, ...]:

@@ -73,14 +73,20 @@ class FlowUNet(nn.Module):
 
     def context(self, features: Tensor, scales: Tensor, check: Callable[[], None] = lambda: None) -> Tensor:
         skips = [functional.silu(self.gate(self.down[0](features), scales), inplace=True)]
-        for down, encode in zip(self.down[1:], self.encode):
+        for down, encode in zip(self.down[1:-1], self.encode):
             check()
             skips.append(encode(down(skips[-1]), scales))
-        x = skips.pop()
-        for narrow, decode in zip(self.narrow, self.decode):
+        x = self._from_deepest(skips[-1], scales)
+        if not self.training:  # on two staggered grids, so that it matters less where a tile begins
+            x = (x + self._from_deepest(functional.pad(skips[-1], [1] * 4), _staggered(scales))[..., 1:-1, 1:-1]) / 2
+        x = self.decode[0](x.add_(skips.pop()), scales)
+        for narrow, decode in zip(self.narrow[1:], self.decode[1:]):
             check()
             x = decode(doubled(narrow(x)).add_(skips.pop()), scales)
         return self.to_fine(x)
+
+    def _from_deepest(self, x: Tensor, scales: Tensor) -> Tensor:
+        return doubled(self.narrow[0](self.encode[-1](self.down[-1](x), scales)))
 
     def detail(self, features: Tensor, scales: Tensor, context: Tensor, heights_cells: Tensor, channels: int) -> Tensor:
         """The flow on (batch, channel, height, y, x), from matching crops of the inputs and the context."""
@@ -89,6 +95,10 @@ class FlowUNet(nn.Module):
         x = self.mix_gate(self.mix(torch.cat([x, features.to(x.dtype)], 1)), scales)
         x = self.remix(functional.silu(x)).add_(x)
         return at_levels(x, self.levels[:, :channels], heights_cells)
+
+
+def _staggered(scales: Tensor) -> Tensor:
+    return scales if scales.shape[-1] == 1 else functional.pad(scales, [8] * 4, "replicate")
 
 
 def at_levels(hidden: Tensor, levels: Tensor, heights_cells: Tensor) -> Tensor:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-import subprocess  # nosec B404 - two fixed programs, no shell and no user text
+import subprocess  # nosec B404  # two fixed programs, no shell and no user text
 from collections import deque
 from collections.abc import Generator
 from pathlib import Path

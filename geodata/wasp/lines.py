@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 from typing import NoReturn
-from xml.etree import ElementTree  # nosec B405 - entities, the danger in XML, are refused below
+from xml.etree import ElementTree  # nosec B405  # entities, the danger in XML, are refused below
 
 import numpy as np
 

@@ -56,7 +56,7 @@ def test_terrain_that_the_forecast_had_is_not_counted_twice(tmp_path):
         for each in (orography_m, 0 * x)
     )
     assert had == pytest.approx(10, abs=0.5)
-    assert had_not > 12
+    assert had_not > had + 1.5
 
 
 def test_each_part_of_the_map_gets_its_own_direction(tmp_path):

@@ -86,7 +86,7 @@ class EnsembleLesson(Lesson):
         self.samples, stations = samples, samples.stations
         self._places, self._seed = samples.places[stations], seed
         records = np.bincount(stations)[stations]
-        self._weights = np.minimum(records, 2000) ** 0.5 / records  # a long record is still only one place
+        self._weights = np.minimum(records, 150) ** 0.5 / records  # a long record is still only one place
         rng = np.random.default_rng(seed)
         share = _MOST_COMPARED / len(np.unique(stations))
         self.compared = np.flatnonzero(rng.random(len(stations)) < share / records)

@@ -125,6 +125,10 @@ class Downscaler:
         response, known = response[:, wanted], grid.up_smoothly(known)
         matters = np.tanh(ndimage.uniform_filter(np.abs(response).sum(0), (0, 9, 9)) / 0.02)
         sharpening, detail = (smoothly - interpolated) * matters, response - known
+        if not grid.is_samples:  # where the forecast had all the terrain, it knows better than neutral flow does
+            matters = np.minimum(
+                matters, np.tanh((ndimage.uniform_filter(np.abs(detail).sum(0), (0, 9, 9)) / 0.08) ** 2)
+            )
         interpolated[0] -= 1
         slopes = _along(np.concatenate([self._slopes, 0 * self._slopes[:1]]), direction_deg - self._up_deg)[:2]
         surprise, drag = interpolated + sharpening - known, grid.up(unresolved) * np.clip(2 - grid.ratio / 8, 0, 1)

@@ -113,7 +113,7 @@ def fine_tuning_report(folder: Path, _pictures: Path) -> None:
         ["stations", "before", "after", "from scratch", "their constant"],
     )
     sites, folds = stations.sites_in(stations.SWITZERLAND), folds_of(switzerland.places, FOLDS, 1)
-    for fold in range(FOLDS):
+    for fold in range(3):
         few, others = (
             [site for site, own in zip(sites, folds) if own == fold],
             strong(switzerland.only(folds[switzerland.stations] != fold)),

@@ -100,7 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         feedback = feedback or QgsProcessingFeedback()
         progress = _progress(feedback)
-        given = Inputs(self, values, context, self._layers, progress)
+        given, self._layers = Inputs(self, values, context, self._layers, progress), {}
         try:
             self.run_job(given, progress)
         except CancelledError:

@@ -65,7 +65,7 @@ class Ramp:
         ramp = QgsColorRampShader(low, high)
         ramp.setSourceColorRamp(QgsGradientColorRamp(QColor(self.colours[0]), QColor(self.colours[-1]), False, stops))
         items = [
-            QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.3g}{self.unit}") for v, c in zip(values, self.colours)
+            QgsColorRampShader.ColorRampItem(v, QColor(c), f"{v:.4g}{self.unit}") for v, c in zip(values, self.colours)
         ]
         ramp.setColorRampItemList(items)
         ramp.legendSettings().setSuffix(self.unit)

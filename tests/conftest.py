@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -10,6 +11,13 @@ from orowind.training.sources import SHARED_DATA
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def collected_before_qgis_exits(qgis_app):
+    """QGIS's objects crash Python if they are freed after it."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture(scope="session")

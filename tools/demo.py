@@ -46,7 +46,7 @@ def write_inputs() -> None:
     hours = np.arange(3)[:, None, None, None]
     speed_ms, direction_deg = 9 + hours + 10 * (lat - lat.mean()), 225 + 25 * hours + 70 * (lon - lon.mean())
     write_wind(FOLDER / "forecast.nc", np.stack(components(speed_ms, direction_deg), 1), [10], lon, lat, "EPSG:4326")
-    write_points(FOLDER / "stations.geojson", lon[3:8:2, 2:9:2].ravel(), lat[3:8:2, 2:9:2].ravel(), "EPSG:4326")
+    write_points(FOLDER / "stations.geojson", lon[3:8:2, 3:8:2].ravel(), lat[3:8:2, 3:8:2].ravel(), "EPSG:4326")
 
 
 def run_jobs() -> None:

@@ -51,7 +51,7 @@ def gust_page(
         total = story.reference + sum(story.shares.values())
         why = f"Shapley values: from {story.reference:.2f} to {total:.2f}, in the wind from {story.direction_deg:.0f}°"
         parts += [
-            element("h2", story.name),
+            element("h2", "Station ", story.name),
             figure(f"Gust rose at {story.speed_ms:.3g} m/s", charts.polar_lines(story.rose_deg, lines, centre=1)),
             figure(why, charts.bars(story.shares)),
         ]

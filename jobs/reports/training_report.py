@@ -20,7 +20,7 @@ def verdicts(errors: Mapping[str, float], history: History) -> list[str]:
     """The new model's error comes first."""
     (_, new), *others = errors.items()
     found = [
-        f"The new model is worse than the {name} on the held-out places: {new:.3g} against {error:.3g}."
+        f"The new model is worse than the {name} on the held-out places: {new:.4g} against {error:.4g}."
         for name, error in others
         if new > 1.001 * error
     ]
@@ -58,7 +58,11 @@ def page(
             or [element("p", "No other model here does better on the held-out places.")]
         ),
         table(["On the held-out places", lesson.measure.capitalize()], errors.items()),
-        element("p", "The same places chose the best epoch, so the error at new ones may be a little higher."),
+        element(
+            "p",
+            "The same places chose the best epoch, so the error at new ones may be a little higher. "
+            "A starting or bundled model may have learned from them.",
+        ),
         figure("Loss", charts.curve(numbers[1:], losses, "epoch", "training loss")),
         figure("Held-out error", charts.curve(numbers, curve, "epoch", lesson.measure)),
         figure(f"Held-out {lesson.quantity}", charts.scatter(observed, predicted)),

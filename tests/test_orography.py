@@ -22,6 +22,13 @@ def test_flat_ground_has_no_effect(tmp_path, choice):
     assert read(outputs["output_turbulence"]) == pytest.approx(1 / np.log(10 / 0.03), rel=0.005)
 
 
+@pytest.mark.parametrize(("height_m", "width_m"), [(0.01, 400), (3, 400), (20, 2000), (100, 400)])
+def test_nearly_flat_ground_has_nearly_no_effect(tmp_path, height_m, width_m):
+    dem = write(tmp_path / "dem.tif", hill(241, 50, height_m, width_m), 50)
+    network, linear = (speedup(dem, 30, [250], method=method)[0] for method in (0, 1))
+    assert np.abs(network - linear)[hill(241, 50, height_m, width_m) < 1e-4 + 25 * (height_m < 25)].max() < 1.5
+
+
 @both_methods
 def test_altitude_changes_nothing(tmp_path, method):
     low, high = (speedup(write(tmp_path / "dem.tif", hill() + base), method=method) for base in (0, 4000))

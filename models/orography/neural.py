@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import torch
+from scipy import ndimage
 from torch import Tensor
 
 from ...common.arrays import Array
 from ...common.progress import SILENT, Progress
 from ..networks import has_bfloat16
 from .features import Features
-from .linear import wide_response
+from .linear import LinearFlow, wide_response
 from .other_scales import add_effect, bounded, wide_effect
 from .relief import CHANNELS, Relief
+from .trust import BLOCK, trust_in_network
 from .wind_frame import Sampler, WindFrame
 
 UPWIND_CELLS, AROUND_CELLS = 48, 32
 BFLOAT16_FROM_CELLS = 600_000
 """Rounding to bfloat16 costs about 0.1 points, so it is kept for maps that are large enough to need the speed."""
-_BLOCK = 160
+_DETAIL_CELLS = 160
 _ROWS_AT_ONCE = 128
 
 
@@ -37,6 +39,7 @@ class NeuralFlow:
         progress: Progress = SILENT,
     ) -> None:
         self._relief, self._channels, self._progress = relief, channels, progress
+        self._heights_m = heights_m
         self._heights_cells = torch.tensor([list(heights_m)]).float() / relief.cell_m
         self._features = Features(relief)
         self._wide = None if relief.wide_m is None else wide_response(relief, heights_m, with_slopes=False)
@@ -47,7 +50,8 @@ class NeuralFlow:
     @torch.inference_mode()
     def toward(self, direction_deg: float) -> Array:
         frame = WindFrame.covering(self._relief.wanted, direction_deg, UPWIND_CELLS, AROUND_CELLS)
-        turned = self._in_frame(frame).flatten(1, 2)
+        features, scales = self._features.in_frame(frame, self._dtype)
+        trust, turned = trust_in_network(features)[0], self._in_frame(frame, features, scales).flatten(1, 2)
         rows, columns = (np.arange(along.start, along.stop) for along in self._relief.wanted)
         strips = []
         for top in range(0, len(rows), _ROWS_AT_ONCE):
@@ -56,10 +60,18 @@ class NeuralFlow:
         flow = torch.cat(strips, 2).view(self._channels, -1, len(rows), len(columns)).numpy()
         if self._wide is not None:
             add_effect(flow, wide_effect(self._relief, self._wide, direction_deg, self._channels))
+        if trust.min() < 1:
+            blocks = ((along + 0.5) / BLOCK - 0.5 for along in frame.locate(rows[:, None], columns[None]))
+            share = 1 - ndimage.map_coordinates(trust, list(blocks), order=1, mode="nearest")
+            if share.max() > 1e-4:
+                flow += share * (self._linear.toward(direction_deg) - flow)
         return bounded(flow)
 
-    def _in_frame(self, frame: WindFrame) -> Tensor:
-        features, scales = self._features.in_frame(frame, self._dtype)
+    @cached_property
+    def _linear(self) -> LinearFlow:
+        return LinearFlow(self._relief, self._heights_m, self._channels)
+
+    def _in_frame(self, frame: WindFrame, features: Tensor, scales: Tensor) -> Tensor:
         context = self._network.context(features, scales, self._progress.check)
         flow = torch.zeros(1, self._channels, self._heights_cells.shape[1], *features.shape[2:])
         halo = self._network.halo
@@ -81,7 +93,7 @@ class NeuralFlow:
 
         def spans(places: Array) -> list[slice]:
             first, last = int(places.min() - 3) // 8 * 8, int(places.max() + 11) // 8 * 8
-            return [slice(start, min(start + _BLOCK, last)) for start in range(first, last, _BLOCK)]
+            return [slice(start, min(start + _DETAIL_CELLS, last)) for start in range(first, last, _DETAIL_CELLS)]
 
         blocks = []
         for strip in spans(left):

@@ -10,10 +10,11 @@ import torch
 
 from ...common.arrays import Array
 from ..orography.features import Features
-from ..orography.linear import NEAR_CELLS, Spectrum, direction_weights
+from ..orography.linear import NEAR_CELLS, LinearFlow, Spectrum, direction_weights
 from ..orography.neural import cropped
 from ..orography.other_scales import add_effect, bounded, effect_of
 from ..orography.relief import CHANNELS, Relief
+from ..orography.trust import BLOCK, trust_in_network
 from ..orography.wind_frame import WindFrame
 from .surroundings import REACH_CELLS, Query
 
@@ -56,8 +57,18 @@ class _Point:
 
     def finished(self, at_knots: Array) -> Array:
         add_effect(at_knots, self._wide_effect())
+        row, column = (-cells.start // BLOCK for cells in (self._frame.left, self._frame.along))
+        share = 1 - trust_in_network(self.features)[:, row - 1 : row + 1, column - 1 : column + 1].mean((1, 2))
+        if share.any():
+            at_knots += share[:, None] * (self._linear() - at_knots)
         before, after = (at_knots[:, side] for side in self._sides.reshape(2, -1))
         return bounded(before + (after - before) * (self._place % 1).astype("f4")[:, None])
+
+    def _linear(self) -> Array:
+        view, middle = self._query.around.heights_m[0], slice(REACH_CELLS, REACH_CELLS + 1)
+        log_z0 = np.full(view.values.shape, self._log_z0.mean())
+        linear = LinearFlow(Relief(view.values, view.cell_m, log_z0, (middle, middle)), self._query.heights_m)
+        return np.stack([linear.toward(each)[..., 0, 0] for each in self._frame.directions_deg], 1)
 
     def _wide_effect(self) -> Array:
         """Of the relief that is wider than the network sees, on (2, direction, height)."""

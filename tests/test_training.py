@@ -180,7 +180,8 @@ def test_a_flow_network_learns_from_cases(cases, tmp_path, architecture):
 
 def test_wasps_grids_line_up_with_the_terrain(tmp_path):
     """The labels are the bundled model's own, so it must start out right, whichever way the grid's north lies."""
-    ground_m = hill(90, stretch=0.5) + np.roll(hill(90, width_m=200, stretch=3), (15, -20), (0, 1))
+    y, x = np.indices((90, 90))
+    ground_m = hill(90, stretch=0.5) + 40 * np.sin(x / 5 + y / 9) * np.cos(y / 6)
     transform = rasterio.Affine(40, 0, 900_000, 0, -40, 7_700_000)
     dem = write(tmp_path / "dem.tif", ground_m, transform=transform)
     north_deg = 9.5

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import shutil
 import subprocess
 import time
 import traceback
@@ -24,7 +25,15 @@ def run_on_the_desktop(script: Path, folder: Path) -> Any:
         "FOLDER": str(folder),
         "PYTHONPATH": f"{os.environ.get('PYTHONPATH', '')}:{ROOT}/.venv/plugins:{site_packages}",
     }
-    qgis = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(folder), "--code", str(script)]
+    qgis = [
+        shutil.which("qgis.bin", path=environment["PATH"]) or "qgis",
+        "--nologo",
+        "--noversioncheck",
+        "--profiles-path",
+        str(folder),
+        "--code",
+        str(script),
+    ]
     xvfb = ["xvfb-run", "-a", "-s", "-screen 0 1400x900x24", "timeout", "300"]
     done = subprocess.run([*xvfb, *qgis], env=environment, capture_output=True, text=True)
     return json.loads((folder / "seen.json").read_text()) if (folder / "seen.json").exists() else done.stderr

@@ -166,6 +166,7 @@ class Bench:
         print_head("Orography, one direction", ["cells", "seconds", "peak GB"])
         for cells in (32, 1000, 3162, 10_000):
             print_row(f"{cells:,} x {cells:,}", *self.run("orographicspeedup", cells, DIRECTIONS=240))
+        print_row("the same, linear", *self.run("orographicspeedup", 10_000, DIRECTIONS=240, METHOD=1))
 
     def longest_wait_s(self) -> float:
         asked: list[float] = []

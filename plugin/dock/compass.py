@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QPainter, QPen, QPolygonF
 from qgis.PyQt.QtWidgets import QCheckBox, QDial, QGridLayout, QSpinBox, QWidget
 
 from ...processing_provider.translation import tr
-from .theme import ink_on
+from .theme import Ink
 
 _RADIUS = 40
 
@@ -20,6 +20,7 @@ class Dial(QDial):
 
     def __init__(self) -> None:
         super().__init__()
+        self._ink = Ink(self)
         self.setRange(0, 360)
         self.setWrapping(True)
         self.setSingleStep(5)
@@ -36,13 +37,12 @@ class Dial(QDial):
         painter, palette = QPainter(self), self.palette()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.translate(self.width() / 2, self.height() / 2)
-        painter.setPen(ink_on(palette.window()))
+        painter.setPen(self._ink.colour())
         for name, (x, y) in zip((tr("N"), tr("E"), tr("S"), tr("W")), ((0, -1), (1, 0), (0, 1), (-1, 0))):
             painter.drawText(
                 QRectF(x * (_RADIUS + 9) - 20, y * (_RADIUS + 9) - 10, 40, 20), Qt.AlignmentFlag.AlignCenter, name
             )
-        painter.setPen(QPen(palette.highlight().color(), 2) if self.hasFocus() else QPen(ink_on(palette.window()), 1))
-        painter.setBrush(palette.base())
+        painter.setPen(QPen(palette.highlight().color(), 2) if self.hasFocus() else QPen(self._ink.colour(), 1))
         painter.drawEllipse(QPointF(0, 0), _RADIUS, _RADIUS)
         for _ in range(12):
             painter.drawLine(0, _RADIUS - 4, 0, _RADIUS)

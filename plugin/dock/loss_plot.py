@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...common.progress import Epoch
 from ...processing_provider.translation import tr
-from .theme import ink_on
+from .theme import Ink
 
 
 class LossPlot(QWidget):
@@ -20,6 +20,7 @@ class LossPlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.epochs: list[Epoch] = []
+        self._ink = Ink(self)
         self.setFixedHeight(120)
         self.setAccessibleName(tr("Loss plot"))
 
@@ -32,9 +33,8 @@ class LossPlot(QWidget):
         self.update()
 
     def paintEvent(self, _event: Any) -> None:
-        painter, ink = QPainter(self), ink_on(self.palette().base())
+        painter, ink = QPainter(self), self._ink.colour()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillRect(self.rect().adjusted(8, 0, -8, 0), self.palette().base())
         words = QRectF(self.rect().adjusted(14, 3, -14, -3))
         area = words.adjusted(0, self.fontMetrics().height() + 4, 0, -self.fontMetrics().height() - 4)
         painter.setPen(ink)

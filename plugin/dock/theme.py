@@ -1,8 +1,16 @@
 """Colours for the widgets that paint themselves."""
 
-from qgis.PyQt.QtGui import QBrush, QColor
+from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 
-def ink_on(background: QBrush) -> QColor:
-    """QGIS's dark themes are style sheets, which leave the palette's text black."""
-    return QColor("#dcdcdc" if background.color().lightness() < 128 else "#1c2229")
+class Ink(QLabel):
+    """The theme's colour of text. QGIS's dark themes are style sheets, which give it to labels but not to palettes."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.hide()
+
+    def colour(self) -> QColor:
+        self.ensurePolished()
+        return self.palette().color(QPalette.ColorRole.WindowText)
